@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.20)
+project(racecheck VERSION 0.1.0 LANGUAGES C)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_FLAGS_RELEASE "-O2")
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+option(RACECHECK_WERROR "Treat warnings as errors" OFF)
+option(RACECHECK_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(RACECHECK_TESTS "Build the tests, if cmocka is there" ON)
+
+include(GNUInstallDirs)
+include(cmake/llvm.cmake)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libcyaml yaml-0.1 jansson)
+
+add_compile_definitions(_GNU_SOURCE)
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+                    $<$<BOOL:${RACECHECK_WERROR}>:-Werror>)
+if(RACECHECK_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g -O1)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+file(GLOB MODEL_FILES CONFIGURE_DEPENDS models/*)
+add_custom_command(
+  OUTPUT embedded_files.c
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/models -DOUTPUT=embedded_files.c
+          -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
+  DEPENDS ${MODEL_FILES} cmake/embed.cmake
+  VERBATIM)
+
+file(GLOB SOURCES CONFIGURE_DEPENDS src/*/*.c)
+list(FILTER SOURCES EXCLUDE REGEX "/cli/main\\.c$")
+add_library(racecheck_core STATIC ${SOURCES} embedded_files.c)
+target_include_directories(racecheck_core PUBLIC src)
+target_compile_definitions(racecheck_core PUBLIC RACECHECK_VERSION="${PROJECT_VERSION}")
+target_link_libraries(racecheck_core PUBLIC racecheck_llvm PkgConfig::DEPENDENCIES Threads::Threads)
+
+add_executable(racecheck src/cli/main.c)
+target_link_libraries(racecheck PRIVATE racecheck_core)
+configure_file(include/racecheck.h include/racecheck.h COPYONLY)
+
+install(TARGETS racecheck)
+install(FILES include/racecheck.h TYPE INCLUDE)
+
+if(RACECHECK_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

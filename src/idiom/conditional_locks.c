@@ -1,0 +1,185 @@
+/* Locking that depends on a flag in memory.
+ *
+ * `if (threaded) lock(m)` and the first reader's `if (++readers == 1) wait(room)` are followed as
+ * if the call were always made, and the lock is marked as resting on the flag. Where the arm does
+ * more than lock, the flag's tests in that function are taken to agree with each other. */
+#include "idiom/idioms.h"
+
+enum { BALANCE_BIAS = 8, LONGEST_ARM = 4 };
+
+static int function_balance(struct idioms *idioms, function_id id)
+{
+    if (idioms->lock_balance[id])
+        return idioms->lock_balance[id] - BALANCE_BIAS;
+    idioms->lock_balance[id] = BALANCE_BIAS;
+    const struct program *program = idioms->values->program;
+    struct range range = function_at(program, id)->values;
+    bool takes = false, releases = false;
+    for (value_id at = range.first; at < range_end(range); at++) {
+        int balance = lock_balance(idioms, value_at(program, at));
+        takes |= balance > 0;
+        releases |= balance < 0;
+    }
+    idioms->lock_balance[id] = (int8_t)(BALANCE_BIAS + takes - releases);
+    return takes - releases;
+}
+
+int lock_balance(struct idioms *idioms, const struct value *call)
+{
+    function_id callee = direct_callee(idioms->values->program, call);
+    if (!callee)
+        return 0;
+    switch (effect_of(idioms->values->library, callee)) {
+    case EFFECT_LOCK:
+    case EFFECT_READ_LOCK:
+    case EFFECT_SEMAPHORE_WAIT:
+        return 1;
+    case EFFECT_UNLOCK:
+    case EFFECT_SEMAPHORE_POST:
+        return -1;
+    default:
+        return has_body(idioms->values->library, callee) ? function_balance(idioms, callee) : 0;
+    }
+}
+
+value_id tested_load(const struct program *program, value_id id)
+{
+    const struct value *value = value_at(program, id);
+    while ((value->op == OP_COMPARE || value->op == OP_BINARY) &&
+           value_at(program, value->b)->op == OP_CONSTANT) {
+        id = value->a;
+        value = value_at(program, id);
+    }
+    return value->op == OP_LOAD ? id : 0;
+}
+
+/* The one call that takes or releases a lock, if the block does nothing else. */
+static value_id only_lock_call(struct idioms *idioms, block_id id)
+{
+    const struct program *program = idioms->values->program;
+    value_id found = 0;
+    for (value_id at = block_at(program, id)->first; at < block_at(program, id)->last; at++) {
+        const struct value *value = value_at(program, at);
+        if (writes_memory(value) || (value->op == OP_CALL && (found || !lock_balance(idioms, value))))
+            return 0;
+        found = value->op == OP_CALL ? at : found;
+    }
+    return found;
+}
+
+static block_id after_empty_blocks(const struct program *program, block_id id)
+{
+    while (block_at(program, id)->first == block_at(program, id)->last &&
+           successors_of(program, id).count == 1 && successors_of(program, id).items[0] > id)
+        id = successors_of(program, id).items[0];
+    return id;
+}
+
+/* Whether the arm comes back to the other one soon, past a check of the call's result. */
+static bool rejoins(const struct program *program, block_id arm, block_id other, unsigned depth)
+{
+    struct id_list next = successors_of(program, arm);
+    for (uint32_t i = 0; depth && i < next.count; i++)
+        if (next.items[i] > arm && (after_empty_blocks(program, next.items[i]) == other ||
+                                    rejoins(program, next.items[i], other, depth - 1)))
+            return true;
+    return false;
+}
+
+static bool is_forced(struct idioms *idioms, block_id block, uint32_t successor, value_id *call)
+{
+    const struct program *program = idioms->values->program;
+    struct id_list next = successors_of(program, block);
+    block_id arm = next.items[successor];
+    if (predecessors_of(idioms->values->cfg, arm).count != 1 || !(*call = only_lock_call(idioms, arm)))
+        return false;
+    bool checks_result = terminator_of(program, arm)->op == OP_BRANCH;
+    return rejoins(program, arm, after_empty_blocks(program, next.items[!successor]),
+                   checks_result ? LONGEST_ARM : 1);
+}
+
+static bool arm_opens(struct idioms *idioms, block_id block)
+{
+    const struct program *program = idioms->values->program;
+    struct id_list next = successors_of(program, block);
+    for (uint32_t i = 0; i < next.count; i++) {
+        const struct block *arm = block_at(program, next.items[i]);
+        int balance = 0;
+        for (value_id at = arm->first; at < arm->last; at++)
+            balance += lock_balance(idioms, value_at(program, at)) +
+                       (call_effect(idioms->values, value_at(program, at)) == EFFECT_CREATE_THREAD);
+        if (balance > 0 && predecessors_of(idioms->values->cfg, next.items[i]).count == 1)
+            return true;
+    }
+    return false;
+}
+
+/* A flag that is written here, or tested again inside the arm, is expected to change. */
+static void stabilise(struct idioms *idioms, block_id block, value_id load)
+{
+    struct values *values = idioms->values;
+    const struct program *program = values->program;
+    term_id address = term_of(values->terms, value_at(program, load)->a);
+    struct range range = function_at(program, block_at(program, block)->function)->values;
+    id_vec loads = {0};
+    for (value_id at = range.first; at < range_end(range); at++) {
+        const struct value *value = value_at(program, at);
+        if ((value->op != OP_LOAD && !writes_memory(value)) || term_of(values->terms, value->a) != address)
+            continue;
+        if (value->op != OP_LOAD || value->flags & (VALUE_VOLATILE | VALUE_ATOMIC) ||
+            edge_dominates(values->cfg, block, 0, value->block) ||
+            edge_dominates(values->cfg, block, 1, value->block))
+            return;
+        VEC_PUSH(values->arena, loads, at);
+    }
+    for (uint32_t i = 0; loads.count > 1 && i < loads.count; i++)
+        declare_stable_load(values->terms, loads.items[i]);
+}
+
+static bool is_local_flag(const struct program *program, value_id load)
+{
+    return value_at(program, address_root(program, value_at(program, load)->a))->op == OP_STACK;
+}
+
+/* A release is forced only on a flag that some acquisition is forced on too. */
+static bool guards_acquisition(struct idioms *idioms, value_id load)
+{
+    struct values *values = idioms->values;
+    set_id flag = any_targets(values, value_at(values->program, load)->a);
+    for (uint32_t i = 0; i < idioms->acquisition_flags.count; i++)
+        if (sets_may_alias(values->memory, flag, idioms->acquisition_flags.items[i]))
+            return true;
+    return false;
+}
+
+static void examine_branch(struct idioms *idioms, block_id block, int direction)
+{
+    struct values *values = idioms->values;
+    const struct program *program = values->program;
+    const struct value *branch = terminator_of(program, block);
+    value_id load = branch->op == OP_BRANCH ? tested_load(program, branch->a) : 0, call;
+    for (uint32_t i = 0; load && i < 2 && !is_local_flag(program, load); i++) {
+        if (!is_forced(idioms, block, i, &call) ||
+            lock_balance(idioms, value_at(program, call)) != direction ||
+            (direction < 0 && !guards_acquisition(idioms, load)))
+            continue;
+        idioms->roles[block_at(program, block)->last] = i ? ROLE_FORCE_SECOND : ROLE_FORCE_FIRST;
+        idioms->roles[call] = ROLE_CONDITIONAL;
+        map_put(values->arena, &idioms->conditions, call, load);
+        if (direction > 0)
+            ids_add(values->arena, &idioms->acquisition_flags,
+                    any_targets(values, value_at(program, load)->a));
+        return;
+    }
+    if (load && direction > 0 && arm_opens(idioms, block))
+        stabilise(idioms, block, load);
+}
+
+void find_conditional_locks(struct idioms *idioms)
+{
+    const struct program *program = idioms->values->program;
+    for (int direction = 1; direction >= -1; direction -= 2)
+        for (block_id block = 1; block < program->blocks.count; block++)
+            if (idioms->values->frames_of[block_at(program, block)->function].count)
+                examine_branch(idioms, block, direction);
+}

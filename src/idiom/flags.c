@@ -1,0 +1,203 @@
+/* Flags and counters through which one thread waits for another.
+ *
+ * A location is one if a branch tests it in a loop around a condition wait, or with an acquiring
+ * atomic, or under a lock when it only ever holds constants or counts. Whether its own accesses
+ * are free of races, which the order rests on, is checked later. */
+#include "idiom/idioms.h"
+#include "value/evaluate.h"
+
+enum { SOURCE_DEPTH = 4 };
+
+struct finder {
+    struct idioms *idioms;
+    struct values *values;
+    const struct program *program;
+    struct map waiting_loops, marked_targets;
+    value_id *first_lock; /* by function */
+    bool *waits;          /* by function: it calls a condition wait itself */
+};
+
+int64_t write_step(const struct idioms *idioms, value_id id)
+{
+    const struct program *program = idioms->values->program;
+    struct terms *terms = idioms->values->terms;
+    const struct value *write = value_at(program, id), *stored = value_at(program, write->b);
+    if (write->op == OP_UPDATE && stored->op == OP_CONSTANT && stored->number != INT64_MIN)
+        return write->detail == BINARY_ADD        ? stored->number
+               : write->detail == BINARY_SUBTRACT ? -stored->number
+                                                  : 0;
+    if (write->op != OP_STORE)
+        return 0;
+    term_id next = term_of(terms, write->b);
+    const struct term *old = term_at(terms, term_base(terms, next));
+    return old->kind == TERM_LOAD && old->a == term_of(terms, write->a) ? term_offset(terms, next) : 0;
+}
+
+enum polarity write_polarity(const struct idioms *idioms, value_id id)
+{
+    const struct program *program = idioms->values->program;
+    const struct value *write = value_at(program, id), *stored = value_at(program, write->b);
+    int64_t step = write_step(idioms, id);
+    if (step)
+        return step < 0 ? TO_ZERO : TO_NONZERO;
+    if (stored->op == OP_CONSTANT && (write->op != OP_UPDATE || write->detail == BINARY_REPLACE))
+        return stored->number ? TO_NONZERO : TO_ZERO;
+    return stored->flags & VALUE_POINTER && stored->op != OP_LOAD ? TO_NONZERO : TO_EITHER;
+}
+
+/* The read that a value comes from: directly, through masks, or as a getter's result. */
+static value_id source_read(const struct finder *finder, value_id id, unsigned depth)
+{
+    const struct program *program = finder->program;
+    const struct value *value = value_at(program, id);
+    if (value->op == OP_LOAD || value->op == OP_UPDATE)
+        return id;
+    if (!depth--)
+        return 0;
+    if ((value->op == OP_BINARY || (value->op == OP_COMPARE && value->detail == COMPARE_UNEQUAL)) &&
+        value_at(program, value->b)->op == OP_CONSTANT)
+        return source_read(finder, value->a, depth);
+    for (uint32_t i = 0; value->op == OP_PHI && i < value->number; i++) {
+        value_id read = source_read(finder, phi_value(program, value, i), depth);
+        if (read)
+            return read;
+    }
+    function_id callee = direct_callee(program, value);
+    if (!has_body(finder->values->library, callee) || !finder->first_lock[callee])
+        return 0;
+    const struct value *exit = terminator_of(program, range_end(function_at(program, callee)->blocks) - 1);
+    return exit->op == OP_RETURN ? source_read(finder, exit->a, depth) : 0;
+}
+
+static bool only_constants_or_steps(const struct finder *finder, struct id_list targets)
+{
+    for (uint32_t i = 0; i < targets.count; i++)
+        for (const struct write *write = NULL; (write = next_write(finder->values, targets.items[i], 1, write));) {
+            const struct value *store = value_at(finder->program, write->value);
+            if (writes_memory(store) && !(store->flags & VALUE_POINTER) &&
+                value_at(finder->program, store->b)->op != OP_CONSTANT && !write_step(finder->idioms, write->value))
+                return false;
+        }
+    return true;
+}
+
+static bool is_awaited(const struct finder *finder, block_id block, value_id read, struct id_list targets)
+{
+    const struct value *value = value_at(finder->program, read);
+    if (value->flags & VALUE_ATOMIC)
+        return has_order(finder->program, read, VALUE_ACQUIRE) ||
+               has_order(finder->program, block_at(finder->program, block)->last, VALUE_ACQUIRE);
+    if (map_get(&finder->waiting_loops, finder->values->cfg->blocks[block].loop))
+        return true;
+    value_id lock = finder->first_lock[function_of(finder->program, read)];
+    return lock && lock < read && only_constants_or_steps(finder, targets);
+}
+
+static void mark_signals(struct finder *finder, struct id_list targets)
+{
+    uint8_t *roles = finder->idioms->roles;
+    for (uint32_t i = 0; i < targets.count; i++) {
+        if (!map_add(finder->values->arena, &finder->marked_targets, targets.items[i]))
+            continue;
+        for (const struct write *write = NULL; (write = next_write(finder->values, targets.items[i], 1, write));) {
+            const struct value *store = value_at(finder->program, write->value);
+            bool relaxed = store->flags & VALUE_ATOMIC && !has_order(finder->program, write->value, VALUE_RELEASE);
+            if (writes_memory(store) && !relaxed && !roles[write->value])
+                roles[write->value] = ROLE_SIGNAL;
+        }
+    }
+}
+
+static bool follows_decrement(const struct finder *finder, value_id read, value_id branch)
+{
+    const struct program *program = finder->program;
+    struct terms *terms = finder->values->terms;
+    const struct value *value = value_at(program, read);
+    if (value->op == OP_UPDATE)
+        return write_step(finder->idioms, read) < 0;
+    value_id end = function_of(program, read) == function_of(program, branch) ? branch : block_at(program, value->block)->last;
+    for (value_id id = block_at(program, value->block)->first; id < end; id++)
+        if (value_at(program, id)->op == OP_STORE && write_step(finder->idioms, id) < 0 &&
+            term_of(terms, value_at(program, id)->a) == term_of(terms, value->a))
+            return true;
+    return false;
+}
+
+/* A test against zero has a side for each polarity, but a zero means something only if it was
+ * waited for or counted down to. Any other test counts when it ends a wait, or finds equality. */
+static void read_sides(const struct finder *finder, block_id block, const struct value *test,
+                       bool negated, struct flag_test *flag)
+{
+    const struct cfg *cfg = finder->values->cfg;
+    const struct value *limit = value_at(finder->program, test->b);
+    bool by_constant = test->op != OP_COMPARE || limit->op == OP_CONSTANT;
+    int64_t zero = flag->own_decrement && value_at(finder->program, flag->load)->op == OP_UPDATE && test->a == flag->load;
+    bool true_at_zero = test->op == OP_COMPARE && by_constant && comparison_holds(test->detail, zero, limit->number);
+    bool true_above = test->op != OP_COMPARE || comparison_holds(test->detail, zero + 1, limit->number);
+    for (uint32_t i = 0; i < 2; i++) {
+        bool truth = (i == 0) != negated;
+        block_id loop = cfg->blocks[block].loop;
+        bool leaves = loop && !in_loop(cfg, successors_of(finder->program, block).items[i], loop);
+        bool at_zero = by_constant && truth == true_at_zero;
+        if (at_zero && true_at_zero != true_above && !(leaves || flag->own_decrement))
+            flag->denied[i] = TO_NONZERO;
+        else if (at_zero && (leaves || flag->own_decrement))
+            flag->observed[i] = TO_ZERO;
+        else if (!at_zero && !flag->own_decrement && (by_constant || leaves))
+            flag->observed[i] = TO_NONZERO;
+    }
+}
+
+static void examine_branch(struct finder *finder, block_id block)
+{
+    const struct program *program = finder->program;
+    value_id branch = block_at(program, block)->last;
+    bool negated = false;
+    value_id condition = plain_condition(program, value_at(program, branch)->a, &negated);
+    const struct value *test = value_at(program, condition);
+    value_id read = source_read(finder, test->op == OP_COMPARE ? test->a : condition, SOURCE_DEPTH);
+    if (!read || finder->idioms->roles[read] == ROLE_TRY_ACQUIRE || finder->idioms->roles[branch])
+        return;
+    set_id address = any_targets(finder->values, value_at(program, read)->a);
+    struct id_list targets = set_items(&finder->values->memory->sets, address);
+    if (!any_shared(finder->values, address) || !is_awaited(finder, block, read, targets))
+        return;
+    struct flag_test flag = {.load = read, .own_decrement = follows_decrement(finder, read, branch)};
+    read_sides(finder, block, test, negated, &flag);
+    mark_signals(finder, targets);
+    map_put(finder->values->arena, &finder->idioms->flag_test_of, branch,
+            VEC_PUSH(finder->values->arena, finder->idioms->flag_tests, flag));
+}
+
+static void note_value(struct finder *finder, value_id id)
+{
+    const struct value *value = value_at(finder->program, id);
+    function_id function = function_of(finder->program, id);
+    bool locks = value->flags & VALUE_ATOMIC || (value->op == OP_CALL && lock_balance(finder->idioms, value) > 0);
+    if (locks && !finder->first_lock[function])
+        finder->first_lock[function] = id;
+    bool waits = value->op == OP_CALL && (call_effect(finder->values, value) == EFFECT_CONDITION_WAIT ||
+                                          finder->waits[direct_callee(finder->program, value)]);
+    if (waits && loop_of(finder->values->cfg, id))
+        map_put(finder->values->arena, &finder->waiting_loops, loop_of(finder->values->cfg, id), true);
+}
+
+void find_flags(struct idioms *idioms)
+{
+    struct values *values = idioms->values;
+    const struct program *program = values->program;
+    struct finder finder = {idioms, values, program,
+                            .first_lock = ARENA_ARRAY(values->arena, value_id, program->functions.count),
+                            .waits = ARENA_ARRAY(values->arena, bool, program->functions.count)};
+    for (uint32_t i = 0; i < values->effect_sites.count; i++) {
+        struct effect_site site = values->effect_sites.items[i];
+        if (site.model->does == EFFECT_CONDITION_WAIT && !loop_of(values->cfg, site.call))
+            finder.waits[function_of(program, site.call)] = true;
+    }
+    for (value_id id = 1; id < program->values.count; id++)
+        if (values->frames_of[function_of(program, id)].count)
+            note_value(&finder, id);
+    for (block_id block = 1; block < program->blocks.count; block++)
+        if (terminator_of(program, block)->op == OP_BRANCH && values->frames_of[block_at(program, block)->function].count)
+            examine_branch(&finder, block);
+}

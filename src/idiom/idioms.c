@@ -1,0 +1,15 @@
+#include "idiom/idioms.h"
+
+struct idioms *find_idioms(struct values *values)
+{
+    const struct program *program = values->program;
+    struct idioms *idioms = ARENA_NEW(values->arena, struct idioms);
+    idioms->values = values;
+    idioms->roles = ARENA_ARRAY(values->arena, uint8_t, program->values.count);
+    idioms->lock_balance = ARENA_ARRAY(values->arena, int8_t, program->functions.count);
+    VEC_EXTEND(values->arena, idioms->flag_tests, 1);
+    find_conditional_locks(idioms);
+    find_atomic_locks(idioms);
+    find_flags(idioms);
+    return idioms;
+}

@@ -1,0 +1,130 @@
+#include "model/library.h"
+
+#include <string.h>
+
+#include "support/embedded.h"
+
+static bool matches(const char *symbol, const char *name)
+{
+    size_t size = strlen(name);
+    return size && name[size - 1] == '*' ? strncmp(symbol, name, size - 1) == 0
+                                         : same_string(symbol, name);
+}
+
+bool function_has_name(const struct program *program, function_id id, const char *name)
+{
+    const struct function *function = function_at(program, id);
+    return matches(string_at(program, function->name), name) ||
+           matches(string_at(program, function->source_name), name);
+}
+
+void library_warn_unmatched(struct library *library, const char *what, const char *name)
+{
+    struct arena *arena = library->program->arena;
+    VEC_PUSH(arena, library->warnings,
+             format_string(arena, "%s '%s' matches nothing in the program", what, name));
+}
+
+static global_id state_global(struct program *program, const struct model *model)
+{
+    const char *name = model->state ? model->state : model->lock_name;
+    if (!name)
+        return 0;
+    for (global_id id = 1; model->lock_name && id < program->globals.count; id++)
+        if (same_string(string_at(program, global_at(program, id)->source_name), name))
+            return id;
+    const char *symbol = format_string(program->arena, "racecheck.state.%s", name);
+    global_id id =
+        program_declare_global(program, program_intern(program, symbol, strlen(symbol)), true);
+    if (model->state)
+        name = format_string(program->arena, "hidden state of %s()", name);
+    struct global *global = &program->globals.items[id];
+    global->source_name = program_intern(program, name, strlen(name));
+    global->defined = global->bulk_data = true;
+    return id;
+}
+
+static void bind(struct library *library, struct program *program, function_id function,
+                 const struct model *model)
+{
+    struct binding **end = &library->bindings[function];
+    for (; *end; end = &(*end)->next)
+        if ((*end)->model == model)
+            return;
+    *end = ARENA_NEW(program->arena, struct binding);
+    (*end)->model = model;
+    (*end)->state = state_global(program, model);
+}
+
+static void bind_user_models(struct library *library, struct program *program)
+{
+    for (unsigned i = 0; i < library->user->functions_count; i++) {
+        const struct model *model = &library->user->functions[i];
+        for (unsigned j = 0; j < model->names_count; j++) {
+            bool matched = false;
+            for (function_id id = 1; id < program->functions.count; id++)
+                if (function_has_name(program, id, model->names[j])) {
+                    bind(library, program, id, model);
+                    matched = true;
+                }
+            if (!matched)
+                library_warn_unmatched(library, "function", model->names[j]);
+        }
+    }
+}
+
+/* `open` are the functions that have neither a body nor a user's model. A name with a * is a
+ * fallback, for those that no earlier entry names. */
+static void bind_built_in(struct library *library, struct program *program, const id_vec *open,
+                          const struct model *model)
+{
+    for (unsigned i = 0; i < model->names_count; i++) {
+        const char *name = model->names[i];
+        if (!ends_with(name, "*")) {
+            function_id id = program_function_named(program, name);
+            if (id && ids_contain(open, id))
+                bind(library, program, id, model);
+            continue;
+        }
+        for (uint32_t j = 0; j < open->count; j++)
+            if (!library->bindings[open->items[j]] &&
+                function_has_name(program, open->items[j], name))
+                bind(library, program, open->items[j], model);
+    }
+}
+
+/* libstdc++ skips its atomics while this is set. Only the threaded case can race. */
+static void assume_threaded(struct program *program)
+{
+    global_id id =
+        map_get(&program->global_named, program_find_string(program, "__libc_single_threaded"));
+    if (id)
+        program->globals.items[id].defined = program->globals.items[id].constant = true;
+}
+
+struct library *library_bind(struct program *program, const struct config *user,
+                             struct error *error)
+{
+    struct arena *arena = program->arena;
+    struct library *library = ARENA_NEW(arena, struct library);
+    library->program = program;
+    library->user = user;
+    library->bindings = ARENA_ARRAY(arena, struct binding *, program->functions.count);
+    bind_user_models(library, program);
+    id_vec open = {0};
+    for (function_id id = 1; id < program->functions.count; id++)
+        if (!library->bindings[id] && !function_at(program, id)->blocks.count)
+            VEC_PUSH(arena, open, id);
+    for (const struct embedded_file *file = embedded_files; file->name; file++) {
+        if (!ends_with(file->name, ".yaml"))
+            continue;
+        const struct config *config = config_parse(arena, file->name, file->data, file->size, error);
+        if (!config)
+            return NULL;
+        VEC_PUSH(arena, library->built_in, config);
+        for (unsigned i = 0; i < config->functions_count; i++)
+            bind_built_in(library, program, &open, &config->functions[i]);
+    }
+    assume_threaded(program);
+    return library;
+}

@@ -1,0 +1,114 @@
+/* What functions do, and the rest of a configuration, as read from YAML.
+ *
+ * Arguments are counted from 1, as in gcc's attributes; 0 means "none". The built-in models
+ * under models/ and a user's .racecheck.yaml have the same format. */
+#ifndef MODEL_MODEL_H
+#define MODEL_MODEL_H
+#include "support/error.h"
+
+enum { CONFIG_VERSION = 1 };
+
+enum effect {
+    EFFECT_NONE,
+    EFFECT_LOCK,
+    EFFECT_READ_LOCK,
+    EFFECT_UNLOCK,
+    EFFECT_LOCK_INIT,
+    EFFECT_SET_LOCK_TYPE,
+    EFFECT_DESTROY,
+    EFFECT_CONDITION_WAIT,
+    EFFECT_CONDITION_SIGNAL,
+    EFFECT_SEMAPHORE_INIT,
+    EFFECT_SEMAPHORE_WAIT,
+    EFFECT_SEMAPHORE_POST,
+    EFFECT_BARRIER_INIT,
+    EFFECT_BARRIER_WAIT,
+    EFFECT_ONCE,
+    EFFECT_ONCE_BEGIN,
+    EFFECT_ONCE_END,
+    EFFECT_CREATE_THREAD,
+    EFFECT_JOIN_THREAD,
+    EFFECT_EXIT_THREAD,
+    EFFECT_EXIT_PROCESS,
+    EFFECT_THROW,
+    EFFECT_CALL,
+    EFFECT_CALL_LATER,
+    EFFECT_HANDLE_SIGNAL,
+    EFFECT_REGISTER,
+    EFFECT_LINK,
+    EFFECT_DISPATCH,
+    EFFECT_SET_SPECIFIC,
+    EFFECT_GET_SPECIFIC,
+    EFFECT_START_VARARGS,
+    EFFECT_PUSH_CLEANUP,
+    EFFECT_MASK_SIGNALS,
+};
+
+enum success { SUCCESS_ZERO, SUCCESS_NONZERO };
+
+/* docs/configuration.md gives the meaning of each key. */
+struct model {
+    char **names;
+    unsigned names_count;
+
+    enum effect does;
+    unsigned object, mutex, value, function, result;
+    char *lock_name;
+    unsigned *passes;
+    unsigned passes_count;
+    enum success success;
+    bool may_fail, recursive, by_address, many;
+
+    unsigned *reads, *writes;
+    unsigned reads_count, writes_count;
+    unsigned size, prints, scans, copies_from, copies_to;
+    unsigned returns, returns_inside, sets, allocates_into, frees;
+    bool allocates, returns_state, state_is_locked;
+    char *state;
+};
+
+/* Exactly one of the three names is set. */
+struct operation {
+    char *call, *read, *write;
+};
+
+enum relation_kind { RELATION_FORWARD = 1, RELATION_BACKWARD = 2, RELATION_SYMMETRIC = 3 };
+
+struct relation {
+    enum relation_kind kind;
+    struct operation first, then;
+};
+
+/* `variable` or `field` ("struct.member") is set. */
+struct guard_rule {
+    char *lock, *variable, *field;
+};
+
+struct config {
+    unsigned version;
+    char *level;
+    char **checks, **entries;
+    unsigned checks_count, entries_count;
+    struct model *functions;
+    unsigned functions_count;
+    struct relation *relations;
+    unsigned relations_count;
+    struct guard_rule *guards;
+    unsigned guards_count;
+};
+
+/* The words that `level` and `checks` may take, which the caller defines. */
+struct config_words {
+    const char *const *levels, *const *checks;
+    size_t level_count, check_count;
+};
+
+/* Reads a user's file, in any usual encoding. NULL on failure. */
+const struct config *config_read(struct arena *arena, const char *path,
+                                 const struct config_words *words, struct error *error);
+/* `name` is for messages. */
+const struct config *config_parse(struct arena *arena, const char *name, const char *data,
+                                  size_t size, struct error *error);
+/* The nearest .racecheck.yaml at or above the working directory, or NULL. */
+const char *config_find(struct arena *arena);
+#endif

@@ -1,0 +1,231 @@
+/* Walks a call: into bodies and callbacks, and off into new threads. */
+#include "path/walk.h"
+
+static const struct value *call_of(const struct walk *walk)
+{
+    return value_at(walk->paths->program, walk->at);
+}
+
+static struct callee_list all_callees(const struct walk *walk)
+{
+    return callees_of(walk->paths->values->pointers, walk->reasoner.evaluation.frame, walk->at);
+}
+
+bool callee_applies(const struct paths *paths, const struct evaluation *evaluation, value_id id, struct callee callee)
+{
+    const struct value *call = value_at(paths->program, id);
+    const struct binding *through = binding_of(paths->values->library, callee.through);
+    value_id pointer = call->a;
+    if (callee.role != CALL_DIRECT) {
+        if (!through || through->next || !through->model->function || through->model->by_address)
+            return true;
+        pointer = model_argument(paths->program, call, through->model->function);
+    }
+    if (value_at(paths->program, pointer)->op == OP_FUNCTION)
+        return true;
+    const struct memory *memory = paths->values->memory;
+    struct id_list targets = set_items(&memory->sets, datum_of(evaluation, pointer).targets);
+    for (uint32_t i = 0; i < targets.count; i++) {
+        const struct object *object = object_of(memory, targets.items[i]);
+        if (object->kind == OBJECT_WORLD ? object->origin == WORLD_MERGED && is_merged_function(paths->values->pointers, callee.function)
+                                         : object->kind == OBJECT_FUNCTION && object->origin == callee.function)
+            return true;
+    }
+    return false;
+}
+
+static bool applies(const struct walk *walk, struct callee callee)
+{
+    return callee_applies(walk->paths, &walk->reasoner.evaluation, walk->at, callee);
+}
+
+static struct datum argument_datum(const struct walk *walk, value_id argument, bool refine)
+{
+    struct datum datum = datum_at(walk->paths->values, &walk->reasoner.evaluation, walk->at, argument);
+    struct interval known = refine ? interval_of(&walk->reasoner, walk->state.facts, argument) : ANY_INTERVAL;
+    if (known.low == known.high && known.low == (int32_t)known.low)
+        return (struct datum){.certainty = KNOWN_NUMBER, .number = (int32_t)known.low};
+    if (!may_be(known, 0) && !datum.targets)
+        datum.certainty = NOT_ZERO;
+    return datum;
+}
+
+static struct datum *callee_arguments(const struct walk *walk, struct callee callee)
+{
+    struct paths *paths = walk->paths;
+    struct datum *arguments = general_arguments(paths, callee.frame);
+    const struct binding *through = binding_of(paths->values->library, callee.through);
+    bool refine = walk->state.facts && paths->summaries[callee.frame].touched_locks;
+    for (uint32_t i = 0; i < function_at(paths->program, callee.function)->parameter_count; i++) {
+        value_id argument = 0;
+        if (callee.role == CALL_DIRECT)
+            argument = argument_of(paths->program, call_of(walk), i);
+        else if (callee.role == CALL_THREAD && i < through->model->passes_count)
+            argument = model_argument(paths->program, call_of(walk), through->model->passes[i]);
+        else if (callee.role == CALL_BACK && through->model->many && i < through->model->passes_count)
+            arguments[i].own = argument_datum(walk, model_argument(paths->program, call_of(walk), through->model->passes[i]), false).own;
+        if (argument)
+            arguments[i] = argument_datum(walk, argument, refine && callee.role == CALL_DIRECT);
+        if (callee.role == CALL_THREAD) {
+            arguments[i].own = OWN_ARGUMENT;
+            arguments[i].shift = 0;
+        }
+    }
+    return arguments;
+}
+
+static void go_on(const struct walk *walk, struct path_state state, struct path_edge edge)
+{
+    edge.successor = NO_SUCCESSOR;
+    continue_at(walk, walk->at + 1, state, edge);
+}
+
+void walk_throw(const struct walk *walk, struct path_state state, struct path_edge edge)
+{
+    edge.successor = NO_SUCCESSOR;
+    if (call_of(walk)->flags & VALUE_INVOKE)
+        follow_successor(walk, 1, state, edge);
+    else
+        leave(walk, EXIT_THROW, 0, state, edge);
+}
+
+/* `if (threaded) lock_wrapper()`. */
+static lockset_id with_conditional_locks(const struct walk *walk, lockset_id locks)
+{
+    struct locksets *locksets = walk->paths->locksets;
+    lock_vec *draft = lockset_draft(locksets, locks);
+    for (uint32_t i = 0; i < draft->count; i++)
+        if (trail_at(locksets, draft->items[i].trail)->value == walk->at)
+            mark_conditional(walk, &draft->items[i]);
+    return lockset_commit(locksets);
+}
+
+static void return_from(const struct walk *walk, struct path_edge edge, uint64_t touched, bool repeats)
+{
+    struct paths *paths = walk->paths;
+    struct path_node exit = *node_at(paths, edge.callee_exit);
+    struct path_state state = walk->state;
+    bool direct = edge.role == CALL_DIRECT;
+    if (direct)
+        state.locks = locks_after_call(paths->locksets, state.locks, walk->at, touched, exit.locks);
+    if (paths->idioms->roles[walk->at] == ROLE_CONDITIONAL)
+        state.locks = with_conditional_locks(walk, state.locks);
+    if (direct && exit.started && !loop_of(paths->values->cfg, walk->at))
+        state.started = set_with(&paths->started_sets, state.started, walk->at);
+    if (direct && exit.exit == EXIT_RETURN)
+        state.facts = facts_after_call(&walk->reasoner, state.facts, walk->at, exit.facts);
+    if (exit.exit == EXIT_THREAD)
+        leave(walk, EXIT_THREAD, 0, state, edge);
+    else if (exit.exit == EXIT_THROW)
+        walk_throw(walk, state, edge);
+    else
+        continue_at(walk, walk->at + !repeats, state, edge);
+}
+
+/* Unknown code may or may not call back at once, so such a callee only inherits the locks. */
+static void enter(const struct walk *walk, struct callee callee, bool repeats)
+{
+    struct paths *paths = walk->paths;
+    uint64_t touched = callee.role == CALL_ESCAPED ? 0 : paths->summaries[callee.frame].touched_locks;
+    struct call_locks locks = locks_into_call(paths->locksets, walk->state.locks, callee.role == CALL_DIRECT ? walk->at : 0, touched);
+    struct path_edge edge = {.kind = EDGE_ENTER, .role = callee.role, .function = callee.through,
+                             .effect = effect_of(paths->values->library, callee.through), .successor = NO_SUCCESSOR};
+    if (edge.effect == EFFECT_ONCE) {
+        const struct binding *once = binding_of(paths->values->library, callee.through);
+        struct held_lock control = effect_subject(walk, once, once->model->object);
+        control.term = control.trail = 0;
+        edge.subject = lockset_of(paths->locksets, &control, 1);
+    }
+    edge.inherited = lockset_append(paths->locksets, locks.inherited, edge.subject);
+    edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), locks.passed);
+    if (add_edge(walk, edge))
+        VEC_PUSH(paths->arena, instance_at(paths, edge.callee)->callers, walk->node);
+    edge.kind = EDGE_RETURN;
+    edge.inherited = 0;
+    for (uint32_t i = 0; i < instance_at(paths, edge.callee)->exits.count; i++) {
+        edge.callee_exit = instance_at(paths, edge.callee)->exits.items[i];
+        return_from(walk, edge, touched, repeats);
+    }
+}
+
+static void spawn(const struct walk *walk, struct callee callee)
+{
+    struct paths *paths = walk->paths;
+    struct path_edge edge = {.kind = EDGE_SPAWN, .role = callee.role, .function = callee.through};
+    edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), 0);
+    struct path_state state = walk->state;
+    if (callee.role == CALL_THREAD && edge_model(paths, &edge)->may_fail)
+        state.facts = facts_with(&walk->reasoner, state.facts, walk->at, success_interval(edge_model(paths, &edge), true));
+    if (callee.role == CALL_THREAD && !loop_of(paths->values->cfg, walk->at))
+        state.started = set_with(&paths->started_sets, state.started, walk->at);
+    go_on(walk, state, edge);
+}
+
+static bool calls_back_repeatedly(const struct walk *walk, struct callee callee)
+{
+    enum effect effect = effect_of(walk->paths->values->library, callee.through);
+    return callee.role == CALL_BACK && effect == EFFECT_DISPATCH;
+}
+
+static bool changes_state(const struct walk *walk, struct callee callee)
+{
+    if (callee.role == CALL_REGISTERED)
+        return !is_dispatched(walk->paths->values->pointers, callee.function);
+    if (callee.frame)
+        return callee.role == CALL_THREAD || walk->paths->summaries[callee.frame].traits & (FRAME_MATTERS | FRAME_THROWS);
+    return effect_of(walk->paths->values->library, callee.function) != EFFECT_NONE;
+}
+
+/* True if the callee took the path on. */
+static bool walk_callee(const struct walk *walk, struct callee callee)
+{
+    if (!changes_state(walk, callee))
+        return callee.role != CALL_DIRECT;
+    if (!callee.frame) {
+        walk_effect(walk, callee.function);
+        return true;
+    }
+    if (callee.role == CALL_DIRECT || callee.role == CALL_BACK || (callee.role == CALL_ESCAPED && !callee.through))
+        enter(walk, callee, calls_back_repeatedly(walk, callee));
+    if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)
+        spawn(walk, callee);
+    return true;
+}
+
+bool starts_known_thread(const struct walk *walk)
+{
+    struct callee_list callees = all_callees(walk);
+    for (uint32_t i = 0; i < callees.count; i++)
+        if (callees.items[i].role == CALL_THREAD && applies(walk, callees.items[i]))
+            return true;
+    return false;
+}
+
+bool walk_call(const struct walk *walk)
+{
+    struct callee_list callees = all_callees(walk);
+    bool matters = false, repeats = false, passes = false, modelled = false;
+    for (uint32_t i = 0; i < callees.count; i++) {
+        modelled |= binding_of(walk->paths->values->library, callees.items[i].function) != NULL;
+        if (changes_state(walk, callees.items[i]) && applies(walk, callees.items[i])) {
+            matters = true;
+            repeats |= calls_back_repeatedly(walk, callees.items[i]);
+        }
+    }
+    bool unwinds = call_of(walk)->flags & VALUE_INVOKE && !(modelled && matters);
+    if (!matters && !unwinds)
+        return false;
+    /* A loop's callbacks return to this call, which must not repeat the code before it. */
+    if (repeats && node_at(walk->paths, walk->node)->first != walk->at) {
+        continue_at(walk, walk->at, walk->state, (struct path_edge){.successor = NO_SUCCESSOR});
+        return true;
+    }
+    for (uint32_t i = 0; i < callees.count; i++)
+        if (applies(walk, callees.items[i]))
+            passes |= !walk_callee(walk, callees.items[i]);
+    if (passes || !matters)
+        go_on(walk, walk->state, (struct path_edge){0});
+    if (unwinds)
+        follow_successor(walk, 1, walk->state, (struct path_edge){.successor = NO_SUCCESSOR, .failed = true});
+    return true;
+}

@@ -1,0 +1,328 @@
+#include "path/facts.h"
+
+/* Past this many facts the oldest is forgotten, which can only add paths. */
+enum { MOST_FACTS = 24, CONDITION_DEPTH = 6 };
+
+struct fact {
+    uint64_t term;
+    struct interval interval;
+};
+
+struct fact_list {
+    struct fact items[MOST_FACTS];
+    uint32_t count;
+};
+
+static const struct fact *facts_in(const struct paths *paths, facts_id id, uint32_t *count)
+{
+    *count = interned_size(&paths->fact_lists, id) / sizeof(struct fact);
+    return interned_data(&paths->fact_lists, id);
+}
+
+static facts_id commit(struct paths *paths, const struct fact_list *list)
+{
+    return intern(paths->arena, &paths->fact_lists, list->items, list->count * sizeof(struct fact));
+}
+
+bool may_be(struct interval interval, int64_t number)
+{
+    return interval.low <= number && number <= interval.high && number != interval.hole;
+}
+
+static bool is_any(struct interval interval)
+{
+    return interval.low == INT64_MIN && interval.high == INT64_MAX && interval.hole == INT64_MIN;
+}
+
+static struct interval lookup(const struct paths *paths, facts_id id, term_id term)
+{
+    uint32_t count;
+    const struct fact *facts = facts_in(paths, id, &count);
+    for (uint32_t i = 0; i < count; i++)
+        if (facts[i].term == term)
+            return facts[i].interval;
+    return ANY_INTERVAL;
+}
+
+static facts_id store(struct paths *paths, facts_id id, term_id term, struct interval interval)
+{
+    uint32_t count;
+    const struct fact *facts = facts_in(paths, id, &count);
+    struct fact_list list = {.count = 0};
+    for (uint32_t i = count == MOST_FACTS; i < count; i++)
+        if (facts[i].term != term)
+            list.items[list.count++] = facts[i];
+    if (!is_any(interval))
+        list.items[list.count++] = (struct fact){term, interval};
+    return commit(paths, &list);
+}
+
+static int64_t moved(int64_t bound, int64_t by)
+{
+    int64_t sum;
+    return bound == INT64_MIN || bound == INT64_MAX || __builtin_add_overflow(bound, by, &sum) ? bound : sum;
+}
+
+static struct interval shifted(struct interval interval, int64_t by)
+{
+    return (struct interval){moved(interval.low, by), moved(interval.high, by), moved(interval.hole, by)};
+}
+
+/* Empty when low > high. */
+static struct interval both(struct interval a, struct interval b)
+{
+    struct interval result = {MAX(a.low, b.low), MIN(a.high, b.high), INT64_MIN};
+    const int64_t holes[] = {a.hole, b.hole, a.hole};
+    for (size_t i = 0; i < COUNT_OF(holes); i++) {
+        if (holes[i] == INT64_MIN || holes[i] == INT64_MAX)
+            continue;
+        if (holes[i] == result.low)
+            result.low++;
+        else if (holes[i] == result.high)
+            result.high--;
+        else if (holes[i] > result.low && holes[i] < result.high && result.hole != 0)
+            result.hole = holes[i];
+    }
+    return result;
+}
+
+static struct interval one_of(struct interval a, struct interval b)
+{
+    struct interval result = {MIN(a.low, b.low), MAX(a.high, b.high), INT64_MIN};
+    int64_t hole = a.hole != INT64_MIN ? a.hole : 0;
+    if (hole > result.low && hole < result.high && !may_be(a, hole) && !may_be(b, hole))
+        result.hole = hole;
+    return result;
+}
+
+/* The numbers x for which `x compare limit` holds. */
+static struct interval solutions(unsigned compare, int64_t limit)
+{
+    unsigned outcomes = compare & COMPARE_ANY;
+    if (outcomes == COMPARE_UNEQUAL || (compare == (COMPARE_UNSIGNED | COMPARE_GREATER) && !limit))
+        return (struct interval){INT64_MIN, INT64_MAX, limit};
+    if (compare & COMPARE_UNSIGNED && (limit < 0 || outcomes & COMPARE_GREATER))
+        return ANY_INTERVAL;
+    int64_t strict = !(outcomes & COMPARE_EQUAL);
+    int64_t least = compare & COMPARE_UNSIGNED ? 0 : INT64_MIN;
+    return (struct interval){outcomes & COMPARE_LESS ? least : moved(limit, strict),
+                             outcomes & COMPARE_GREATER ? INT64_MAX : moved(limit, -strict), INT64_MIN};
+}
+
+static term_id subject_of(const struct reasoner *reasoner, value_id value)
+{
+    struct terms *terms = reasoner->paths->values->terms;
+    return term_base(terms, strict_term_of(terms, value));
+}
+
+static uint32_t test_count(const struct reasoner *reasoner, value_id value)
+{
+    return map_get(&reasoner->paths->test_counts, pair_key(reasoner->function, subject_of(reasoner, value)));
+}
+
+bool is_tested(const struct reasoner *reasoner, value_id value)
+{
+    return reasoner->enabled && test_count(reasoner, value);
+}
+
+static void count_test(const struct reasoner *reasoner, value_id id, unsigned depth)
+{
+    struct paths *paths = reasoner->paths;
+    const struct program *program = paths->program;
+    const struct value *value = value_at(program, id);
+    if (!id || value->op == OP_CONSTANT || !depth--)
+        return;
+    uint32_t *count = map_slot(paths->arena, &paths->test_counts, pair_key(reasoner->function, subject_of(reasoner, id)));
+    /* A caller may test a parameter too. */
+    *count += value->op == OP_PARAMETER ? 2 : 1;
+    bool first = *count == 1;
+    if (value->op == OP_COMPARE || value->op == OP_SELECT || (value->op == OP_BINARY && value->flags & VALUE_BOOLEAN)) {
+        count_test(reasoner, value->a, depth);
+        count_test(reasoner, value->b, depth);
+        count_test(reasoner, value->op == OP_SELECT ? value->c : 0, depth);
+    }
+    for (uint32_t i = 0; value->op == OP_PHI && first && i < value->number; i++)
+        count_test(reasoner, phi_value(program, value, i), CONDITION_DEPTH);
+}
+
+static void count_tests(const struct reasoner *reasoner)
+{
+    const struct program *program = reasoner->paths->program;
+    struct range range = function_at(program, reasoner->function)->values;
+    for (value_id id = range.first; id < range_end(range); id++) {
+        const struct value *value = value_at(program, id);
+        if (value->op == OP_BRANCH || value->op == OP_SWITCH || value->op == OP_RETURN)
+            count_test(reasoner, value->a, CONDITION_DEPTH);
+        else if (value->op == OP_CALL && has_body(reasoner->paths->values->library, direct_callee(program, value)) &&
+                 lock_balance(reasoner->paths->idioms, value))
+            for (uint32_t i = 0; i < value->number; i++)
+                count_test(reasoner, argument_of(program, value, i), 1);
+    }
+}
+
+struct reasoner reasoner_for(struct paths *paths, instance_id instance)
+{
+    struct reasoner reasoner = {paths, instance_at(paths, instance)->evaluation, instance_function(paths, instance),
+                                (instance_traits(paths, instance) & FRAME_SPLITS) != 0};
+    if (reasoner.enabled && map_add(paths->arena, &paths->test_counts, pair_key(reasoner.function, 0)))
+        count_tests(&reasoner);
+    return reasoner;
+}
+
+static struct interval interval_within(const struct reasoner *reasoner, facts_id facts, value_id id, unsigned depth)
+{
+    const struct value *value = value_at(reasoner->paths->program, id);
+    struct datum datum = datum_of(&reasoner->evaluation, id);
+    if (value->op == OP_CONSTANT || datum.certainty == KNOWN_NUMBER)
+        return EXACTLY(value->op == OP_CONSTANT ? value->number : datum.number);
+    struct interval known = datum.certainty == NOT_ZERO ? NONZERO_INTERVAL : ANY_INTERVAL;
+    if (!facts || !depth--)
+        return known;
+    struct terms *terms = reasoner->paths->values->terms;
+    term_id term = strict_term_of(terms, id);
+    known = both(known, shifted(lookup(reasoner->paths, facts, term_base(terms, term)), term_offset(terms, term)));
+    if (value->op == OP_SELECT) {
+        struct interval condition = interval_within(reasoner, facts, value->c, depth);
+        if (!may_be(condition, 0) || !condition.high)
+            return interval_within(reasoner, facts, may_be(condition, 0) ? value->b : value->a, depth);
+    }
+    struct interval limit = value->op == OP_COMPARE ? interval_within(reasoner, facts, value->b, depth) : ANY_INTERVAL;
+    if (limit.low != limit.high)
+        return known;
+    struct interval left = interval_within(reasoner, facts, value->a, depth);
+    struct interval yes = both(left, solutions(value->detail, limit.low));
+    struct interval no = both(left, solutions(value->detail ^ COMPARE_ANY, limit.low));
+    return yes.low > yes.high ? EXACTLY(0) : no.low > no.high ? EXACTLY(1) : known;
+}
+
+struct interval interval_of(const struct reasoner *reasoner, facts_id facts, value_id value)
+{
+    return interval_within(reasoner, facts, value, CONDITION_DEPTH);
+}
+
+static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id id, struct interval wanted, unsigned depth)
+{
+    const struct value *value = value_at(reasoner->paths->program, id);
+    if (facts == IMPOSSIBLE || !depth--)
+        return facts;
+    struct interval now = both(interval_of(reasoner, facts, id), wanted);
+    if (value->flags & VALUE_BOOLEAN || value->op == OP_COMPARE)
+        now = both(now, (struct interval){0, 1, INT64_MIN});
+    if (now.low > now.high)
+        return IMPOSSIBLE;
+    if (value->op == OP_CONSTANT || value->op == OP_UNDEFINED)
+        return facts;
+    bool decided = now.low == now.high;
+    struct interval limit = value->op == OP_COMPARE ? interval_of(reasoner, facts, value->b) : ANY_INTERVAL;
+    if (decided && limit.low == limit.high)
+        return assume(reasoner, facts, value->a, solutions(value->detail ^ (now.low ? 0 : COMPARE_ANY), limit.low), depth);
+    if (decided && value->op == OP_BINARY && value->flags & VALUE_BOOLEAN && value->detail == (now.low ? BINARY_AND : BINARY_OR))
+        facts = assume(reasoner, assume(reasoner, facts, value->a, now, depth), value->b, now, depth);
+    if (facts == IMPOSSIBLE || test_count(reasoner, id) < 2)
+        return facts;
+    struct terms *terms = reasoner->paths->values->terms;
+    return store(reasoner->paths, facts, subject_of(reasoner, id), shifted(now, -term_offset(terms, strict_term_of(terms, id))));
+}
+
+facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block, uint32_t successor)
+{
+    const struct program *program = reasoner->paths->program;
+    const struct value *exit = terminator_of(program, block);
+    if (!reasoner->enabled || (exit->op != OP_BRANCH && exit->op != OP_SWITCH))
+        return facts;
+    if (exit->op == OP_BRANCH)
+        return assume(reasoner, facts, exit->a, successor ? EXACTLY(0) : NONZERO_INTERVAL, CONDITION_DEPTH);
+    const value_id *cases = program->lists.items + exit->c;
+    if (successor)
+        return assume(reasoner, facts, exit->a, EXACTLY(value_at(program, cases[successor - 1])->number), CONDITION_DEPTH);
+    for (uint32_t i = 0; i + 1 < block_at(program, block)->successors.count; i++)
+        facts = assume(reasoner, facts, exit->a, solutions(COMPARE_UNEQUAL, value_at(program, cases[i])->number), CONDITION_DEPTH);
+    return facts;
+}
+
+facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id value, struct interval interval)
+{
+    if (!is_tested(reasoner, value) || (!facts && is_any(interval)))
+        return facts;
+    return store(reasoner->paths, facts, subject_of(reasoner, value), interval);
+}
+
+static facts_id without_values_from(struct paths *paths, facts_id id, value_id first, bool keep_loads)
+{
+    uint32_t count;
+    const struct fact *facts = facts_in(paths, id, &count);
+    struct fact_list list = {.count = 0};
+    for (uint32_t i = 0; i < count; i++) {
+        const struct term *term = term_at(paths->values->terms, (term_id)facts[i].term);
+        if (term->latest < first && (keep_loads || term->kind == TERM_PARAMETER))
+            list.items[list.count++] = facts[i];
+    }
+    return list.count == count ? id : commit(paths, &list);
+}
+
+facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from, block_id to)
+{
+    const struct program *program = reasoner->paths->program;
+    if (!reasoner->enabled)
+        return 0;
+    value_id id = block_at(program, to)->first;
+    facts_id after = to <= from ? without_values_from(reasoner->paths, facts, id, true) : facts;
+    for (; value_at(program, id)->op == OP_PHI; id++) {
+        const struct value *phi = value_at(program, id);
+        for (uint32_t i = 0; i < phi->number && is_tested(reasoner, id); i++) {
+            value_id incoming = phi_value(program, phi, i);
+            if (phi_block(program, phi, i) != from)
+                continue;
+            /* Following a counter would unroll its loop. */
+            bool counts = term_offset(reasoner->paths->values->terms, strict_term_of(reasoner->paths->values->terms, incoming));
+            after = facts_with(reasoner, after, id, counts ? ANY_INTERVAL : interval_of(reasoner, facts, incoming));
+            break;
+        }
+    }
+    return after;
+}
+
+facts_id facts_at_exit(const struct reasoner *reasoner, facts_id facts, value_id result)
+{
+    struct paths *paths = reasoner->paths;
+    facts_id kept = without_values_from(paths, facts, 1, false);
+    struct terms *terms = paths->values->terms;
+    /* As above, for recursion. */
+    if (!result || term_offset(terms, strict_term_of(terms, result)))
+        return kept;
+    return store(paths, kept, term_parameter(terms, RESULT_PARAMETER), interval_of(reasoner, facts, result));
+}
+
+struct interval result_interval(struct paths *paths, facts_id at_exit)
+{
+    return lookup(paths, at_exit, term_parameter(paths->values->terms, RESULT_PARAMETER));
+}
+
+facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value_id call, facts_id at_exit)
+{
+    struct paths *paths = reasoner->paths;
+    uint32_t count;
+    const struct fact *learned = facts_in(paths, at_exit, &count);
+    for (uint32_t i = 0; reasoner->enabled && i < count; i++) {
+        uint32_t parameter = term_at(paths->values->terms, (term_id)learned[i].term)->a;
+        value_id argument = argument_of(paths->program, value_at(paths->program, call), parameter);
+        if (argument)
+            facts = assume(reasoner, facts, argument, learned[i].interval, CONDITION_DEPTH);
+    }
+    return facts == IMPOSSIBLE ? facts : facts_with(reasoner, facts, call, result_interval(paths, at_exit));
+}
+
+facts_id facts_merge(struct paths *paths, facts_id a, facts_id b)
+{
+    if (a == b || !a || !b)
+        return a == b ? a : 0;
+    uint32_t count;
+    const struct fact *facts = facts_in(paths, a, &count);
+    struct fact_list list = {.count = 0};
+    for (uint32_t i = 0; i < count; i++) {
+        struct interval merged = one_of(facts[i].interval, lookup(paths, b, (term_id)facts[i].term));
+        if (!is_any(merged))
+            list.items[list.count++] = (struct fact){facts[i].term, merged};
+    }
+    return commit(paths, &list);
+}

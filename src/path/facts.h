@@ -1,0 +1,45 @@
+/* What a class of paths knows about the few numbers that decide its locking.
+ *
+ * A fact bounds a strict term. Lists of facts are interned; 0 knows nothing. Facts only weaken
+ * where paths merge, and their bounds come from the program's constants, so walks end. */
+#ifndef PATH_FACTS_H
+#define PATH_FACTS_H
+#include "path/paths.h"
+
+/* From `low` to `high`, but not `hole`; a hole at INT64_MIN is none. */
+struct interval {
+    int64_t low, high, hole;
+};
+
+#define ANY_INTERVAL ((struct interval){INT64_MIN, INT64_MAX, INT64_MIN})
+#define NONZERO_INTERVAL ((struct interval){INT64_MIN, INT64_MAX, 0})
+#define EXACTLY(number) ((struct interval){(number), (number), INT64_MIN})
+#define IMPOSSIBLE UINT32_MAX /* as a facts_id: the path cannot be taken */
+
+/* Reasons within one instance. Unless `enabled`, it records nothing. */
+struct reasoner {
+    struct paths *paths;
+    struct evaluation evaluation;
+    function_id function;
+    bool enabled;
+};
+
+struct reasoner reasoner_for(struct paths *paths, instance_id instance);
+struct interval interval_of(const struct reasoner *reasoner, facts_id facts, value_id value);
+bool may_be(struct interval interval, int64_t number);
+/* Whether anything in the function looks at a value. */
+bool is_tested(const struct reasoner *reasoner, value_id value);
+
+/* These may give IMPOSSIBLE. */
+facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block, uint32_t successor);
+facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value_id call, facts_id at_exit);
+
+/* For a value that has just been made. */
+facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id value, struct interval interval);
+facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from, block_id to);
+/* Only what concerns the parameters and the result. */
+facts_id facts_at_exit(const struct reasoner *reasoner, facts_id facts, value_id result);
+facts_id facts_merge(struct paths *paths, facts_id a, facts_id b);
+/* From the facts of an exit. */
+struct interval result_interval(struct paths *paths, facts_id at_exit);
+#endif

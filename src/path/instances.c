@@ -1,0 +1,247 @@
+/* Making instances and their nodes, within budgets, until nothing changes. */
+#include "path/walk.h"
+
+/* Classes at one point: past the first, threads started no longer split; past the second,
+ * nothing does. */
+enum { MOST_THREAD_CLASSES = 8, MOST_CLASSES = 48 };
+/* A function may have about this many values over all its instances, within the two bounds. */
+enum { VALUES_PER_FUNCTION = 3000, FEWEST_INSTANCES = 4, MOST_INSTANCES = 32 };
+enum { SMALL_FUNCTION = 200, BUDGET_PER_VALUE = 8, BASE_BUDGET = 2000000 };
+
+static void enqueue(struct paths *paths, path_node_id id)
+{
+    struct path_node *node = node_at(paths, id);
+    struct instance *instance = instance_at(paths, node->instance);
+    if (node->queued)
+        return;
+    node->queued = true;
+    if (!instance->running && !instance->queue.count)
+        VEC_PUSH(paths->arena, paths->stale_instances, node->instance);
+    heap_push(paths->arena, &instance->queue, node->first, id);
+}
+
+static void run(struct paths *paths, instance_id id)
+{
+    instance_at(paths, id)->running = true;
+    while (instance_at(paths, id)->queue.count) {
+        path_node_id node = heap_pop(&instance_at(paths, id)->queue);
+        node_at(paths, node)->queued = false;
+        walk_node(paths, node);
+    }
+    instance_at(paths, id)->running = false;
+}
+
+/* An exit has no code of its own: it is the callers that must be walked again. */
+static void changed(struct paths *paths, path_node_id id)
+{
+    if (!node_at(paths, id)->exit) {
+        enqueue(paths, id);
+        return;
+    }
+    const id_vec *callers = &instance_at(paths, node_at(paths, id)->instance)->callers;
+    for (uint32_t i = 0; i < callers->count; i++)
+        enqueue(paths, callers->items[i]);
+}
+
+/* Values are numbered from past the kinds of exit. */
+static uint64_t class_key(const struct path_node *node)
+{
+    return node->exit ? node->exit : (uint64_t)node->first + EXIT_THREAD;
+}
+
+static path_node_id add_node(struct paths *paths, struct path_node node)
+{
+    struct instance *instance = instance_at(paths, node.instance);
+    path_node_id *chain = map_slot(paths->arena, &instance->classes, class_key(&node));
+    node.next_class = *chain;
+    node.index = instance->nodes.count;
+    path_node_id id = *chain = VEC_PUSH(paths->arena, paths->nodes, node);
+    VEC_PUSH(paths->arena, instance->nodes, id);
+    if (node.exit)
+        VEC_PUSH(paths->arena, instance->exits, id);
+    changed(paths, id);
+    return id;
+}
+
+static path_node_id class_for(struct paths *paths, struct path_node *wanted)
+{
+    path_node_id same_locks = 0, merged = 0;
+    uint32_t classes = 0;
+    for (path_node_id id = map_get(&instance_at(paths, wanted->instance)->classes, class_key(wanted)); id; id = node_at(paths, id)->next_class) {
+        const struct path_node *node = node_at(paths, id);
+        if (node->merged)
+            merged = id;
+        else if (node->locks == wanted->locks && node->started == wanted->started)
+            return id;
+        else if (node->locks == wanted->locks)
+            same_locks = id;
+        classes++;
+    }
+    wanted->merged = classes >= MOST_CLASSES;
+    return classes >= MOST_THREAD_CLASSES && same_locks ? same_locks : merged;
+}
+
+static path_node_id reach(struct paths *paths, struct path_node wanted)
+{
+    path_node_id id = class_for(paths, &wanted);
+    if (!id)
+        return add_node(paths, wanted);
+    struct path_node *node = node_at(paths, id);
+    facts_id facts = facts_merge(paths, node->facts, wanted.facts);
+    lockset_id locks = node->merged ? lockset_merge(paths->locksets, node->locks, wanted.locks) : node->locks;
+    if (facts != node->facts || locks != node->locks) {
+        node->facts = facts;
+        node->locks = locks;
+        changed(paths, id);
+    }
+    return id;
+}
+
+bool add_edge(const struct walk *walk, struct path_edge edge)
+{
+    struct paths *paths = walk->paths;
+    struct path_node *node = node_at(paths, walk->node);
+    uint32_t *link = &node->first_edge;
+    for (; *link; link = &paths->edges.items[*link].next) {
+        const struct path_edge *old = &paths->edges.items[*link];
+        if (old->to == edge.to && old->kind == edge.kind && old->callee == edge.callee &&
+            old->callee_exit == edge.callee_exit && old->successor == edge.successor &&
+            old->function == edge.function && old->failed == edge.failed && old->inherited == edge.inherited)
+            return false;
+    }
+    *link = paths->edges.count;
+    VEC_PUSH(paths->arena, paths->edges, edge);
+    return true;
+}
+
+static void step_to(const struct walk *walk, struct path_node wanted, struct path_state state, struct path_edge edge)
+{
+    wanted.instance = walk->instance;
+    wanted.before = walk->node;
+    wanted.locks = state.locks;
+    wanted.started = state.started;
+    wanted.facts = state.facts;
+    edge.to = reach(walk->paths, wanted);
+    add_edge(walk, edge);
+}
+
+void continue_at(const struct walk *walk, value_id value, struct path_state state, struct path_edge edge)
+{
+    if (state.facts != IMPOSSIBLE)
+        step_to(walk, (struct path_node){.first = value, .last = value}, state, edge);
+}
+
+void leave(const struct walk *walk, enum exit_kind kind, value_id result, struct path_state state, struct path_edge edge)
+{
+    state.locks = state.locks ? locks_at_exit(walk->paths->locksets, state.locks, result) : 0;
+    state.started = state.started ? set_single(&walk->paths->started_sets, 0) : 0;
+    state.facts = facts_at_exit(&walk->reasoner, state.facts, result);
+    step_to(walk, (struct path_node){.exit = kind}, state, edge);
+}
+
+struct datum *general_arguments(struct paths *paths, frame_id frame)
+{
+    const struct function *function = frame_function(paths->values->pointers, frame);
+    paths->argument_draft.count = 0;
+    VEC_EXTEND(paths->arena, paths->argument_draft, function->parameter_count + 1);
+    for (uint32_t i = 0; i < function->parameter_count; i++)
+        paths->argument_draft.items[i].targets = points_to(paths->values->pointers, frame, function->values.first + i);
+    return paths->argument_draft.items;
+}
+
+static uint32_t instance_limit(const struct paths *paths, frame_id frame)
+{
+    const struct frame_summary *summary = &paths->summaries[frame];
+    uint32_t size = frame_function(paths->values->pointers, frame)->values.count;
+    uint32_t limit = MIN(MAX(VALUES_PER_FUNCTION / size, FEWEST_INSTANCES), MOST_INSTANCES);
+    if (summary->traits & FRAME_SPLITS)
+        limit = 2 * limit + (size < SMALL_FUNCTION ? 2 * summary->call_sites : 0);
+    else if (size < SMALL_FUNCTION)
+        limit += summary->call_sites;
+    return paths->budget > 0 ? limit : 0;
+}
+
+/* Precision goes in steps: first the numbers, then the targets, and last the ownership. */
+static bool generalise(struct paths *paths, frame_id frame, struct datum *arguments)
+{
+    const struct function *function = frame_function(paths->values->pointers, frame);
+    uint32_t used = paths->summaries[frame].instance_count, limit = instance_limit(paths, frame);
+    for (uint32_t i = 0; used >= limit && i < function->parameter_count; i++) {
+        arguments[i].number = arguments[i].certainty = 0;
+        if (used >= 2 * limit)
+            arguments[i].targets = points_to(paths->values->pointers, frame, function->values.first + i);
+        if (used >= 2 * limit + MOST_INSTANCES)
+            arguments[i].own = arguments[i].shift = 0;
+    }
+    return used >= 2 * limit;
+}
+
+/* The first instance with these arguments, whose evaluation the others share. */
+static uint32_t *first_instance(struct paths *paths, frame_id frame, const struct datum *arguments)
+{
+    size_t size = frame_function(paths->values->pointers, frame)->parameter_count * sizeof *arguments;
+    return map_slot(paths->arena, &paths->evaluated, pair_key(frame, intern(paths->arena, &paths->arguments, arguments, size)));
+}
+
+instance_id instance_for(struct paths *paths, frame_id frame, struct datum *arguments, lockset_id locks)
+{
+    const struct function *function = frame_function(paths->values->pointers, frame);
+    struct instance instance = {.entry_locks = locks, .running = true};
+    uint32_t *first = first_instance(paths, frame, arguments);
+    if (!*first) {
+        instance.general = generalise(paths, frame, arguments);
+        first = first_instance(paths, frame, arguments);
+    }
+    if (*first) {
+        instance_id known = map_get(&paths->instance_of, pair_key(*first, locks));
+        if (known)
+            return known;
+        instance.evaluation = instance_at(paths, *first)->evaluation;
+        instance.general = instance_at(paths, *first)->general;
+    } else {
+        *first = paths->instances.count;
+        instance.evaluation = evaluate(paths->values, frame, arguments);
+        paths->summaries[frame].instance_count++;
+    }
+    paths->budget -= function->values.count;
+    instance_id id = VEC_PUSH(paths->arena, paths->instances, instance);
+    map_put(paths->arena, &paths->instance_of, pair_key(*first, locks), id);
+    value_id entry = block_at(paths->program, function->blocks.first)->first;
+    add_node(paths, (struct path_node){.instance = id, .first = entry, .last = entry, .locks = locks});
+    run(paths, id);
+    return id;
+}
+
+static void add_root(struct paths *paths, id_vec *roots, frame_id frame)
+{
+    instance_id root = instance_for(paths, frame, general_arguments(paths, frame), 0);
+    VEC_PUSH(paths->arena, *roots, root);
+}
+
+struct paths *find_paths(struct values *values)
+{
+    struct paths *paths = ARENA_NEW(values->arena, struct paths);
+    *paths = (struct paths){
+        .arena = values->arena,
+        .program = values->program,
+        .values = values,
+        .idioms = find_idioms(values),
+        .locksets = locksets_new(values),
+        .started_sets = {.arena = values->arena},
+        .budget = BASE_BUDGET + (int64_t)BUDGET_PER_VALUE * values->program->values.count,
+    };
+    VEC_EXTEND(paths->arena, paths->instances, 1);
+    VEC_EXTEND(paths->arena, paths->nodes, 1);
+    VEC_EXTEND(paths->arena, paths->edges, 1);
+    summarise_frames(paths);
+    const struct pointers *pointers = values->pointers;
+    for (uint32_t i = 0; i < pointers->constructors.count; i++)
+        add_root(paths, &paths->main_roots, pointers->constructors.items[i]);
+    if (pointers->main)
+        add_root(paths, &paths->main_roots, pointers->main);
+    for (uint32_t i = 0; i < pointers->entries.count; i++)
+        add_root(paths, &paths->entry_roots, pointers->entries.items[i]);
+    while (paths->stale_instances.count)
+        run(paths, VEC_POP(paths->stale_instances));
+    return paths;
+}

@@ -1,0 +1,134 @@
+/* Order from the tree of threads. */
+#include "thread/concurrency.h"
+
+enum overlap { APART, PERHAPS, TOGETHER };
+
+bool is_ancestor(const struct threads *threads, thread_id ancestor, thread_id thread)
+{
+    while (thread_at(threads, thread)->depth > thread_at(threads, ancestor)->depth)
+        thread = thread_at(threads, thread)->parent;
+    return thread == ancestor;
+}
+
+static enum overlap running_in(struct threads *threads, lifetimes_id id, thread_id child)
+{
+    const struct lifetimes *state = lifetimes_at(threads, id);
+    return set_has(&threads->sets, state->live, child) ? TOGETHER : set_has(&threads->sets, state->unproved, child) ? PERHAPS : APART;
+}
+
+static enum overlap survival(struct threads *threads, thread_id thread, thread_id ancestor)
+{
+    enum overlap result = APART;
+    for (; thread && thread != ancestor; thread = thread_at(threads, thread)->parent) {
+        enum overlap here = running_in(threads, thread_at(threads, thread_at(threads, thread)->parent)->at_exit, thread);
+        result = MAX(result, here);
+    }
+    return result;
+}
+
+bool outlives(struct threads *threads, thread_id thread, thread_id ancestor)
+{
+    return survival(threads, thread, ancestor) != APART;
+}
+
+/* Whether `thread`, which is `child` or descends from it, runs at a point of `child`'s parent. */
+static enum overlap runs_at(struct threads *threads, lifetimes_id state, thread_id child, thread_id thread)
+{
+    enum overlap overlap = running_in(threads, state, child);
+    if (overlap == TOGETHER || thread == child || !set_has(&threads->sets, lifetimes_at(threads, state)->started, child))
+        return overlap;
+    enum overlap survives = survival(threads, thread, child);
+    return MAX(overlap, survives);
+}
+
+/* A join by some thread other than the parent. */
+static enum overlap after_foreign_join(struct threads *threads, struct moment moment, thread_id id)
+{
+    const struct thread *thread = thread_at(threads, id);
+    struct set_table *targets = &threads->values->memory->sets;
+    struct id_list passed = set_items(&threads->sets, signals_at(threads, moment.signals)->passed);
+    for (uint32_t i = 0; thread->parent != moment.thread && id != moment.thread && i < passed.count; i++) {
+        const struct token *token = token_at(threads, passed.items[i]);
+        if (token->kind == TOKEN_JOIN && set_has(targets, token->targets, thread->handle_object) && (!thread->many || token->polarity))
+            return set_only(targets, token->targets) && !token->polarity && !thread->restarted ? APART : PERHAPS;
+    }
+    return TOGETHER;
+}
+
+static struct order between_roots(struct threads *threads, thread_id a, thread_id b)
+{
+    enum thread_kind first = thread_at(threads, a)->kind, second = thread_at(threads, b)->kind;
+    if ((first == THREAD_MAIN || second == THREAD_MAIN) && !threads->values->pointers->main)
+        return (struct order){ORDERED_BY_LIFETIME, .proved = true};
+    return (struct order){.by = first == THREAD_LIFECYCLE || second == THREAD_LIFECYCLE ? ORDERED_BY_LIFECYCLE : UNORDERED};
+}
+
+/* Two runs of `common` or of one of its ancestors may overlap. */
+static struct order across_runs(struct threads *threads, thread_id common, thread_id a, thread_id b, struct order otherwise)
+{
+    for (; common; common = thread_at(threads, common)->parent) {
+        const struct thread *thread = thread_at(threads, common);
+        enum overlap left = thread->restarted ? survival(threads, a, common) : APART;
+        enum overlap right = thread->restarted ? survival(threads, b, common) : APART;
+        if (thread->many || left == TOGETHER || right == TOGETHER)
+            return (struct order){.by = UNORDERED, .across = common};
+        if (thread->kind == THREAD_LIFECYCLE && otherwise.proved)
+            otherwise = (struct order){.by = ORDERED_BY_LIFECYCLE, .across = common};
+        if ((thread->many_unproved || left || right) && otherwise.proved)
+            otherwise = (struct order){.by = ORDERED_BY_LIFETIME, .across = common};
+    }
+    return otherwise;
+}
+
+struct order order_by_lifetimes(struct threads *threads, struct moment a, struct moment b)
+{
+    thread_id left = a.thread, right = b.thread, left_child = 0, right_child = 0;
+    while (left != right) {
+        bool climbs_left = right == 0 || (left && thread_at(threads, left)->depth >= thread_at(threads, right)->depth);
+        thread_id *at = climbs_left ? &left : &right;
+        *(climbs_left ? &left_child : &right_child) = *at;
+        *at = thread_at(threads, *at)->parent;
+    }
+    if (!left)
+        return between_roots(threads, a.thread, b.thread);
+    lifetimes_id left_state = left_child ? thread_at(threads, left_child)->at_creation.lifetimes : a.lifetimes;
+    lifetimes_id right_state = right_child ? thread_at(threads, right_child)->at_creation.lifetimes : b.lifetimes;
+    enum overlap one = right_child ? runs_at(threads, left_state, right_child, b.thread) : APART;
+    enum overlap other = left_child ? runs_at(threads, right_state, left_child, a.thread) : APART;
+    enum overlap overlap = MAX(one, other);
+    if (overlap) {
+        one = after_foreign_join(threads, a, b.thread);
+        other = after_foreign_join(threads, b, a.thread);
+        overlap = MIN(overlap, MIN(one, other));
+    }
+    if (overlap == TOGETHER)
+        return (struct order){.by = UNORDERED};
+    struct order order = {a.thread == b.thread ? ORDERED_IN_THREAD : ORDERED_BY_LIFETIME, .proved = overlap == APART};
+    return across_runs(threads, left, a.thread, b.thread, order);
+}
+
+static struct order stronger(struct order a, struct order b)
+{
+    if (a.proved || !b.by || (a.by && !b.proved))
+        return a;
+    b.across = a.across;
+    return b;
+}
+
+struct order order_of(struct threads *threads, struct moment a, struct moment b, bool reused)
+{
+    struct order order = order_by_lifetimes(threads, a, b);
+    if (!order.proved)
+        order = stronger(order, order_by_barriers(threads, a, b));
+    if (!order.proved)
+        order = stronger(order, order_by_signals(threads, a, b, reused));
+    if (!order.proved)
+        order = stronger(order, order_by_signals(threads, b, a, reused));
+    return order;
+}
+
+bool is_alone(struct threads *threads, struct moment moment)
+{
+    return thread_at(threads, moment.thread)->kind == THREAD_MAIN && !lifetimes_at(threads, moment.lifetimes)->started &&
+           !(threads->values->pointers->main && threads->paths->entry_roots.count);
+}

@@ -1,0 +1,160 @@
+/* Which threads exist, what each runs, and what orders them.
+ *
+ * A thread stands for all that one chain of calls starts, so threads form a tree. A *visit* is an
+ * instance as one thread runs it, with what the callers add: inherited locks, the thread's
+ * children, and the signals that it has sent and waited for. A thread's visits and their nodes
+ * are its CFG with calls inlined. */
+#ifndef THREAD_THREADS_H
+#define THREAD_THREADS_H
+#include "path/paths.h"
+
+typedef uint32_t thread_id, visit_id, lifetimes_id, signals_id, token_id;
+
+/* The state of a thread's own children; sets of threads, unless said otherwise. */
+struct lifetimes {
+    set_id started;  /* may */
+    set_id live;     /* may be running */
+    set_id several;  /* live, perhaps more than once */
+    set_id lost;     /* live, and its handle was overwritten */
+    set_id unproved; /* joined by the look of it */
+    set_id joined_slots; /* must: targets of handles in arrays */
+};
+
+enum token_kind { TOKEN_SEMAPHORE, TOKEN_FLAG, TOKEN_LAST_REFERENCE, TOKEN_LOCK, TOKEN_JOIN };
+
+/* Something that one thread signals and another waits for. */
+struct token {
+    enum token_kind kind;
+    set_id targets;
+    enum polarity polarity; /* of a flag */
+};
+
+/* Sets of tokens. In an instance they count from its entry; in a visit, from the thread's start. */
+struct signals {
+    set_id passed;         /* must */
+    set_id may_signalled;  /* since the token was last seen unset */
+    set_id must_signalled; /* since the last wait */
+    set_id cleared;        /* must: seen unset, which cancels what callers signalled */
+    uint32_t waited;       /* may: there has been a wait */
+    uint32_t phases;       /* bit n: perhaps n barriers were passed; the high bits wrap round */
+};
+
+enum thread_kind {
+    THREAD_MAIN,
+    THREAD_CREATED,
+    THREAD_CALLER,    /* whoever calls a library */
+    THREAD_LIFECYCLE, /* whoever constructs and destroys its objects */
+    THREAD_HANDLER,
+    THREAD_CALLBACK, /* unknown code may run it at any time */
+};
+
+/* A point in a thread. */
+struct moment {
+    thread_id thread;
+    lifetimes_id lifetimes;
+    signals_id signals;
+};
+
+/* How often a loop runs, in the terms of its function. */
+struct trip {
+    bool counted, known;
+    int64_t step, count; /* `count` is added to `bound`, unless `known` */
+    term_id bound;
+    function_id function;
+};
+
+struct thread {
+    enum thread_kind kind;
+    thread_id parent;
+    uint32_t depth;
+    instance_id routine;
+    value_id creation;
+    visit_id creator; /* the first visit and node that start it */
+    path_node_id creator_node;
+    struct moment at_creation;
+    lifetimes_id at_exit;
+
+    bool many;          /* two of it may run at once */
+    bool many_unproved; /* only if a join does not do what it seems to */
+    bool restarted;
+    bool in_loop;
+    struct trip trip;
+    struct datum argument; /* as the creator has it */
+    target_id handle_object;
+    set_id handle_address;
+    bool handle_copied;
+
+    set_id creation_locks; /* targets of concrete locks that the creator holds */
+    set_id covering_locks; /* those that it goes on holding while this runs */
+    set_id barriers;       /* targets */
+    bool has_cleanup, masks_signals;
+};
+
+struct visit {
+    instance_id instance;
+    struct moment entry;
+    lockset_id inherited;
+    uint32_t context;
+    const lifetimes_id *lifetimes; /* by node index; NULL if they never change */
+    visit_id caller;               /* one of them, on a shortest chain */
+    path_node_id call_node;
+    bool merged_locks; /* `inherited` lost precision to a budget */
+};
+
+/* A thread that signals a token. */
+struct signaller {
+    token_id token;
+    thread_id thread;
+    value_id value;
+};
+
+struct threads {
+    struct arena *arena;
+    const struct program *program;
+    struct values *values;
+    struct paths *paths;
+    VEC(struct thread) threads;
+    VEC(struct visit) visits;
+    id_vec *visits_of; /* by instance */
+    VEC(struct signaller) signallers;
+    set_id distrusted; /* targets of flags that race, and so order nothing */
+
+    struct set_table sets;
+    struct intern_table lifetime_states, signal_states, tokens, keys;
+    signals_id **signals_of; /* by instance, then by node index */
+    set_id creation_locks;   /* of any thread */
+    struct lifetime_analysis *lifetime_analysis;
+    struct map composed, senders, joins_ahead; /* caches */
+};
+
+struct threads *find_threads(struct paths *paths);
+/* `lifetimes` is 0 if the visit never reaches the node. */
+struct moment moment_at(struct threads *threads, visit_id visit, path_node_id node);
+/* The inherited locks, then the node's own. */
+lockset_id locks_held(struct threads *threads, visit_id visit, path_node_id node);
+
+static inline struct thread *thread_at(const struct threads *threads, thread_id id)
+{
+    return &threads->threads.items[id];
+}
+
+static inline const struct visit *visit_at(const struct threads *threads, visit_id id)
+{
+    return &threads->visits.items[id];
+}
+
+static inline const struct lifetimes *lifetimes_at(const struct threads *threads, lifetimes_id id)
+{
+    return interned_data(&threads->lifetime_states, id);
+}
+
+static inline const struct signals *signals_at(const struct threads *threads, signals_id id)
+{
+    return interned_data(&threads->signal_states, id);
+}
+
+static inline const struct token *token_at(const struct threads *threads, token_id id)
+{
+    return interned_data(&threads->tokens, id);
+}
+#endif

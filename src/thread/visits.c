@@ -1,0 +1,289 @@
+/* Follows each thread down from its routine, breadth first, so that stacks in reports are short. */
+#include "thread/passes.h"
+
+/* Per instance and thread. Past these, entry states are merged. */
+enum { MOST_LOCK_CONTEXTS = 48, MOST_MOMENTS = 4 };
+
+struct family {
+    uint32_t count;
+    lockset_id locks;
+    struct moment moment;
+};
+
+struct search {
+    struct threads *threads;
+    struct intern_table visit_keys, family_keys;
+    VEC(struct family) families;
+    struct map signallers, inheritances;
+};
+
+struct moment moment_at(struct threads *threads, visit_id id, path_node_id node)
+{
+    const struct visit *visit = visit_at(threads, id);
+    uint32_t index = node_at(threads->paths, node)->index;
+    const signals_id *signals = threads->signals_of[visit->instance];
+    return (struct moment){visit->entry.thread, visit->lifetimes ? visit->lifetimes[index] : visit->entry.lifetimes,
+                           signals && signals[index] ? signals_compose(threads, visit->entry.signals, signals[index]) : visit->entry.signals};
+}
+
+lockset_id locks_held(struct threads *threads, visit_id visit, path_node_id node)
+{
+    return lockset_append(threads->paths->locksets, visit_at(threads, visit)->inherited, node_at(threads->paths, node)->locks);
+}
+
+static struct family *family_of(struct search *search, const uint32_t *words, size_t size)
+{
+    struct arena *arena = search->threads->arena;
+    uint32_t id = intern(arena, &search->family_keys, words, size);
+    VEC_EXTEND(arena, search->families, id + 1);
+    return &search->families.items[id];
+}
+
+/* Moments with no thread running are never merged with the rest: start-up and shut-down code
+ * shares most of its callees with the threads. */
+static void apply_budgets(struct search *search, struct visit *visit)
+{
+    struct threads *threads = search->threads;
+    const struct lifetimes *lifetimes = lifetimes_at(threads, visit->entry.lifetimes);
+    uint32_t words[] = {visit->instance, visit->entry.thread, visit->inherited, !lifetimes->live, !lifetimes->started};
+    if (!family_of(search, words, sizeof words)->count) {
+        struct family *any_locks = family_of(search, words, 2 * sizeof *words);
+        if (any_locks->count++ >= MOST_LOCK_CONTEXTS) {
+            any_locks->locks = any_locks->count == MOST_LOCK_CONTEXTS + 1 ? visit->inherited
+                                   : lockset_merge(threads->paths->locksets, any_locks->locks, visit->inherited);
+            words[2] = visit->inherited = any_locks->locks;
+            visit->merged_locks = true;
+        }
+    }
+    struct family *family = family_of(search, words, sizeof words);
+    if (family->count++ < MOST_MOMENTS)
+        return;
+    visit->entry.signals = family->moment.signals = signals_merge(threads, family->moment.signals, visit->entry.signals);
+    if (!(instance_traits(threads->paths, visit->instance) & FRAME_CREATES))
+        visit->entry.lifetimes = family->moment.lifetimes = lifetimes_merge(threads, family->moment.lifetimes, visit->entry.lifetimes);
+}
+
+static bool is_new(struct search *search, const struct visit *visit)
+{
+    const uint32_t words[] = {visit->instance, visit->entry.thread, visit->entry.lifetimes, visit->entry.signals, visit->inherited, visit->context};
+    uint32_t known = search->visit_keys.entries.count;
+    return intern(search->threads->arena, &search->visit_keys, words, sizeof words) > known;
+}
+
+static void add_visit(struct search *search, struct visit visit)
+{
+    struct threads *threads = search->threads;
+    if (!is_new(search, &visit))
+        return;
+    struct visit wanted = visit;
+    apply_budgets(search, &visit);
+    if ((wanted.inherited != visit.inherited || wanted.entry.lifetimes != visit.entry.lifetimes ||
+         wanted.entry.signals != visit.entry.signals) && !is_new(search, &visit))
+        return;
+    instance_signals(threads, visit.instance, !visit.caller);
+    visit.lifetimes = instance_lifetimes(threads, visit.instance, visit.entry.thread, visit.context, visit.entry.lifetimes);
+    visit_id id = VEC_PUSH(threads->arena, threads->visits, visit);
+    VEC_PUSH(threads->arena, threads->visits_of[visit.instance], id);
+}
+
+/* Returns the moment at which it ends. */
+static struct moment add_root(struct search *search, instance_id routine, struct moment entry)
+{
+    struct threads *threads = search->threads;
+    add_visit(search, (struct visit){.instance = routine, .entry = entry});
+    const lifetimes_id *lifetimes = instance_lifetimes(threads, routine, entry.thread, 0, entry.lifetimes);
+    const id_vec *exits = &instance_at(threads->paths, routine)->exits;
+    lifetimes_id at_exit = lifetimes ? 0 : entry.lifetimes;
+    for (uint32_t i = 0; lifetimes && i < exits->count; i++)
+        at_exit = lifetimes_merge(threads, at_exit, lifetimes[node_at(threads->paths, exits->items[i])->index]);
+    thread_at(threads, entry.thread)->at_exit = lifetimes_merge(threads, thread_at(threads, entry.thread)->at_exit, at_exit);
+    entry.lifetimes = at_exit ? at_exit : entry.lifetimes;
+    return entry;
+}
+
+static struct moment first_moment(struct threads *threads, thread_id thread)
+{
+    return (struct moment){thread, no_lifetimes(threads), no_signals(threads)};
+}
+
+static void follow_call(struct search *search, visit_id id, path_node_id node, const struct path_edge *edge, struct moment moment)
+{
+    struct threads *threads = search->threads;
+    struct locksets *locksets = threads->paths->locksets;
+    struct visit caller = *visit_at(threads, id);
+    lockset_id inherited = edge->inherited;
+    if (caller.inherited) {
+        uint32_t *known = map_slot(threads->arena, &search->inheritances, pair_key((uint32_t)(edge - threads->paths->edges.items), caller.inherited));
+        value_id call = edge->role == CALL_DIRECT ? node_at(threads->paths, node)->last : 0;
+        if (!*known)
+            *known = lockset_append(locksets, locks_into_call(locksets, caller.inherited, call, 0).inherited, inherited);
+        inherited = *known;
+    }
+    add_visit(search, (struct visit){.instance = edge->callee, .entry = moment, .inherited = inherited,
+                                     .context = callee_context(threads, moment.thread, caller.context, node, edge->callee),
+                                     .caller = id, .call_node = node, .merged_locks = caller.merged_locks});
+}
+
+static void follow_spawn(struct search *search, visit_id visit, path_node_id node, const struct path_edge *edge, struct moment moment)
+{
+    struct threads *threads = search->threads;
+    thread_id id = spawned_thread(threads, moment.thread, visit_at(threads, visit)->context, node, edge);
+    struct thread *thread = thread_at(threads, id);
+    const struct lifetimes *before = lifetimes_at(threads, moment.lifetimes);
+    set_id locks = concrete_locks(threads, locks_held(threads, visit, node));
+    if (thread->kind == THREAD_CREATED) {
+        thread->many |= set_has(&threads->sets, before->live, id);
+        thread->many_unproved |= set_has(&threads->sets, before->unproved, id);
+        thread->restarted |= set_has(&threads->sets, before->started, id);
+    }
+    if (!thread->creator) {
+        thread->creator = visit;
+        thread->creator_node = node;
+        thread->at_creation = moment;
+        thread->creation_locks = locks;
+    } else if (thread->parent == moment.thread) {
+        thread->at_creation.lifetimes = lifetimes_merge(threads, thread->at_creation.lifetimes, moment.lifetimes);
+        thread->at_creation.signals = signals_merge(threads, thread->at_creation.signals, moment.signals);
+    }
+    thread->creation_locks = set_intersect(&threads->values->memory->sets, thread->creation_locks, locks);
+    add_root(search, edge->callee, first_moment(threads, id));
+}
+
+static void note_effect(struct search *search, thread_id id, path_node_id node, const struct path_edge *edge)
+{
+    struct threads *threads = search->threads;
+    struct thread *thread = thread_at(threads, id);
+    token_id tokens[2];
+    value_id value = node_at(threads->paths, node)->last;
+    for (uint32_t i = signalled_by(threads, node, edge, tokens); i-- > 0;)
+        if (map_add(threads->arena, &search->signallers, hash_mix(pair_key(tokens[i], id)) ^ value))
+            VEC_PUSH(threads->arena, threads->signallers, (struct signaller){tokens[i], id, value});
+    if (edge->effect == EFFECT_BARRIER_WAIT)
+        thread->barriers = set_union(&threads->values->memory->sets, thread->barriers, only_lock(threads->paths, edge->subject)->targets);
+    thread->has_cleanup |= edge->effect == EFFECT_PUSH_CLEANUP;
+    thread->masks_signals |= edge->effect == EFFECT_MASK_SIGNALS;
+}
+
+static void follow(struct search *search, visit_id visit)
+{
+    struct threads *threads = search->threads;
+    struct paths *paths = threads->paths;
+    const id_vec *nodes = &instance_at(paths, visit_at(threads, visit)->instance)->nodes;
+    for (uint32_t i = 0; i < nodes->count; i++) {
+        path_node_id node = nodes->items[i];
+        if (value_at(threads->program, node_at(paths, node)->last)->op > OP_CALL)
+            continue;
+        struct moment moment = moment_at(threads, visit, node);
+        for (const struct path_edge *edge = first_edge(paths, node); edge && moment.lifetimes; edge = edge_at(paths, edge->next))
+            if (edge->kind == EDGE_ENTER)
+                follow_call(search, visit, node, edge, moment);
+            else if (edge->kind == EDGE_SPAWN)
+                follow_spawn(search, visit, node, edge, moment);
+            else if (edge->kind != EDGE_RETURN)
+                note_effect(search, moment.thread, node, edge);
+    }
+}
+
+static thread_id add_thread(struct threads *threads, enum thread_kind kind)
+{
+    return VEC_PUSH(threads->arena, threads->threads, (struct thread){.kind = kind, .many = kind == THREAD_CALLER});
+}
+
+/* An entry that joins threads finds them as the other entries left them. */
+static void add_library_roots(struct search *search)
+{
+    struct threads *threads = search->threads;
+    const id_vec *entries = &threads->paths->entry_roots;
+    struct moment caller = first_moment(threads, add_thread(threads, THREAD_CALLER));
+    struct moment lifecycle = first_moment(threads, add_thread(threads, THREAD_LIFECYCLE));
+    id_vec finishers = {0};
+    for (uint32_t i = 0; i < entries->count; i++) {
+        const struct frame_summary *summary = &threads->paths->summaries[instance_at(threads->paths, entries->items[i])->evaluation.frame];
+        if (!is_lifecycle_entry(threads, entries->items[i]))
+            add_root(search, entries->items[i], caller);
+        else if (summary->joined && !(summary->traits & FRAME_CREATES))
+            VEC_PUSH(threads->arena, finishers, entries->items[i]);
+        else
+            add_root(search, entries->items[i], lifecycle);
+    }
+    lifecycle.lifetimes = lifetimes_merge(threads, lifecycle.lifetimes, thread_at(threads, lifecycle.thread)->at_exit);
+    for (uint32_t i = 0; i < finishers.count; i++)
+        add_root(search, finishers.items[i], lifecycle);
+}
+
+static set_id locks_at_creations(struct threads *threads)
+{
+    struct paths *paths = threads->paths;
+    set_id locks = 0;
+    for (path_node_id node = 1; node < paths->nodes.count; node++)
+        for (const struct path_edge *edge = node_at(paths, node)->locks ? first_edge(paths, node) : NULL; edge; edge = edge_at(paths, edge->next))
+            if ((edge->kind == EDGE_SPAWN && edge->role == CALL_THREAD) ||
+                (edge->kind == EDGE_ENTER && instance_traits(paths, edge->callee) & FRAME_CREATES))
+                locks = set_union(&threads->values->memory->sets, locks, concrete_locks(threads, node_at(paths, node)->locks));
+    return locks;
+}
+
+static void narrow_covers(struct threads *threads, visit_id visit, const id_vec *covered)
+{
+    struct paths *paths = threads->paths;
+    struct set_table *sets = &threads->values->memory->sets;
+    const id_vec *nodes = &instance_at(paths, visit_at(threads, visit)->instance)->nodes;
+    for (uint32_t i = 0; i < nodes->count; i++) {
+        struct moment moment = moment_at(threads, visit, nodes->items[i]);
+        const struct lifetimes *lifetimes = lifetimes_at(threads, moment.lifetimes);
+        const struct path_edge *edge = first_edge(paths, nodes->items[i]);
+        for (uint32_t j = 0; j < covered->count; j++) {
+            struct thread *child = thread_at(threads, covered->items[j]);
+            if (!child->covering_locks || !set_has(&threads->sets, lifetimes->live, covered->items[j]))
+                continue;
+            set_id held = concrete_locks(threads, locks_held(threads, visit, nodes->items[i]));
+            if (edge && edge->effect == EFFECT_CONDITION_WAIT)
+                held = set_subtract(sets, held, only_lock(paths, edge->matched)->targets);
+            child->covering_locks = set_intersect(sets, child->covering_locks, held);
+        }
+    }
+}
+
+static void find_covering_locks(struct threads *threads)
+{
+    id_vec *covered = ARENA_ARRAY(threads->arena, id_vec, threads->threads.count);
+    for (thread_id id = 1; id < threads->threads.count; id++) {
+        struct thread *thread = thread_at(threads, id);
+        thread->covering_locks = thread->kind == THREAD_CREATED ? thread->creation_locks : 0;
+        if (thread->covering_locks)
+            VEC_PUSH(threads->arena, covered[thread->parent], id);
+    }
+    for (visit_id visit = 1; visit < threads->visits.count; visit++)
+        if (covered[visit_at(threads, visit)->entry.thread].count)
+            narrow_covers(threads, visit, &covered[visit_at(threads, visit)->entry.thread]);
+}
+
+struct threads *find_threads(struct paths *paths)
+{
+    struct arena *arena = paths->arena;
+    struct threads *threads = ARENA_NEW(arena, struct threads);
+    *threads = (struct threads){
+        .arena = arena,
+        .program = paths->program,
+        .values = paths->values,
+        .paths = paths,
+        .visits_of = ARENA_ARRAY(arena, id_vec, paths->instances.count),
+        .sets = {.arena = arena},
+        .signals_of = ARENA_ARRAY(arena, signals_id *, paths->instances.count),
+    };
+    VEC_EXTEND(arena, threads->threads, 1);
+    VEC_EXTEND(arena, threads->visits, 1);
+    threads->lifetime_analysis = lifetime_analysis_new(threads);
+    threads->creation_locks = locks_at_creations(threads);
+
+    struct search search = {.threads = threads};
+    struct moment main = first_moment(threads, add_thread(threads, THREAD_MAIN));
+    for (uint32_t i = 0; i < paths->main_roots.count; i++)
+        main = add_root(&search, paths->main_roots.items[i], main);
+    if (paths->entry_roots.count)
+        add_library_roots(&search);
+    for (visit_id visit = 1; visit < threads->visits.count; visit++)
+        follow(&search, visit);
+    find_covering_locks(threads);
+    return threads;
+}

@@ -1,0 +1,158 @@
+/* Ways in which a thread claims something that is already shared: it unlinks an object, draws a
+ * number from a counter, or works on the element of the thread that it is about to start. */
+#include "value/ownership_private.h"
+
+struct claims {
+    struct ownership *ownership;
+    const struct program *program;
+    struct terms *terms;
+    struct arena *arena;
+    struct map stores;   /* address term -> the last store there */
+    struct map bypassed; /* term of p, where `p->next` is stored somewhere */
+    struct map relinked; /* values that are stored */
+    value_id first_lock;
+};
+
+/* The loop counter that a term depends on one to one, or 0. */
+static value_id counter_in(const struct claims *claims, term_id id)
+{
+    const struct term *term = term_at(claims->terms, id);
+    struct counted_loop loop;
+    if (term->kind == TERM_OPAQUE)
+        return describe_counter(claims->ownership->values->cfg, term->a, &loop) ? term->a : 0;
+    if (term->kind < TERM_LOAD || (term->kind == TERM_BINARY && term->number > BINARY_MULTIPLY))
+        return 0;
+    value_id counter = counter_in(claims, term->b);
+    return counter ? counter : counter_in(claims, term->a);
+}
+
+static void note_round(struct claims *claims, struct map *rounds, value_id at, value_id operand)
+{
+    struct ownership *ownership = claims->ownership;
+    value_id counter = counter_in(claims, term_of(claims->terms, operand));
+    if (!counter || map_get(rounds, counter) ||
+        !in_loop(ownership->values->cfg, value_at(claims->program, at)->block,
+                 value_at(claims->program, counter)->block))
+        return;
+    map_put(ownership->values->arena, rounds, counter, at);
+    ownership->origin[counter] = OWN_SLOT;
+}
+
+static void note_call(struct claims *claims, value_id id, const struct value *call)
+{
+    struct ownership *ownership = claims->ownership;
+    enum effect effect = call_effect(ownership->values, call);
+    const struct function_ownership *callee = callee_ownership(ownership, call);
+    bool locks = effect == EFFECT_LOCK || effect == EFFECT_SEMAPHORE_WAIT ||
+                 (callee && !callee->synchronises);
+    if (locks && !claims->first_lock)
+        claims->first_lock = id;
+    if (!loop_of(ownership->values->cfg, id))
+        return;
+    bool joins = effect == EFFECT_JOIN_THREAD || (callee && callee->joins);
+    for (uint32_t i = 0; i < call->number; i++) {
+        bool kept = callee && callee->synchronises &&
+                    (i >= 32 || callee->parameters.handed >> 2 * i & 1);
+        if (joins || kept || effect == EFFECT_CREATE_THREAD)
+            note_round(claims, joins ? &ownership->joins : &ownership->handovers, id,
+                       argument_of(claims->program, call, i));
+    }
+}
+
+static void note_store(struct claims *claims, value_id id, const struct value *store)
+{
+    map_put(claims->arena, &claims->stores, term_of(claims->terms, store->a), id);
+    const struct value *stored = value_at(claims->program, store->b);
+    if (!(stored->flags & VALUE_POINTER))
+        return;
+    if (value_at(claims->program, address_root(claims->program, store->a))->op != OP_PARAMETER ||
+        address_member(claims->program, store->a))
+        map_put(claims->arena, &claims->relinked, store->b, true);
+    if (stored->op == OP_LOAD && value_at(claims->program, stored->a)->op != OP_GLOBAL)
+        map_put(claims->arena, &claims->bypassed,
+                term_base(claims->terms, term_of(claims->terms, stored->a)),
+                term_base(claims->terms, term_of(claims->terms, store->a)));
+    if (claims->first_lock && stored->op != OP_LOAD)
+        note_round(claims, &claims->ownership->handovers, id, store->b);
+}
+
+/* Whether an index is read from a cursor that this function moves, as in `queue[head++]`. */
+static bool has_moving_cursor(const struct claims *claims, term_id id)
+{
+    const struct term *term = term_at(claims->terms, id);
+    if (term->kind == TERM_LOAD)
+        return map_get(&claims->stores, term->a);
+    return term->kind > TERM_LOAD &&
+           (has_moving_cursor(claims, term->a) || has_moving_cursor(claims, term->b));
+}
+
+static bool is_unlinked(struct claims *claims, value_id id, const struct value *value)
+{
+    term_id term = term_of(claims->terms, id);
+    term_id neighbour = map_get(&claims->bypassed, term);
+    if (value->op == OP_PHI || (neighbour && neighbour != term))
+        return neighbour && neighbour != term && !map_get(&claims->relinked, id);
+    term_id address = term_of(claims->terms, value->a);
+    const struct term *element = term_at(claims->terms, term_base(claims->terms, address));
+    if (element->kind == TERM_INDEX && has_moving_cursor(claims, element->b))
+        return true;
+    return map_get(&claims->stores, address) > id && !map_get(&claims->relinked, id);
+}
+
+static bool is_ticket(struct claims *claims, value_id id, const struct value *load)
+{
+    term_id address = term_of(claims->terms, load->a);
+    value_id store = map_get(&claims->stores, address);
+    const struct value *next = value_at(claims->program, value_at(claims->program, store)->b);
+    bool advances = next->op == OP_BINARY && next->detail == BINARY_ADD &&
+                    term_of(claims->terms, next->a) == term_of(claims->terms, id);
+    return advances && claims->first_lock && claims->first_lock < id;
+}
+
+static unsigned claim_of(struct claims *claims, value_id id)
+{
+    const struct value *value = value_at(claims->program, id);
+    if (value->op == OP_UPDATE && value->detail == BINARY_REPLACE)
+        return value->flags & VALUE_CARRIER ? OWN_TAKEN | OWN_UNPROVED : 0;
+    if (value->op == OP_UPDATE)
+        return value->detail == BINARY_ADD || value->detail == BINARY_SUBTRACT
+                   ? OWN_TICKET | OWN_UNPROVED
+                   : 0;
+    if (value->op != OP_LOAD && value->op != OP_PHI)
+        return 0;
+    if (value->flags & VALUE_POINTER)
+        return is_unlinked(claims, id, value) ? OWN_TAKEN | OWN_UNPROVED : 0;
+    return value->op == OP_LOAD && is_ticket(claims, id, value) ? OWN_TICKET | OWN_UNPROVED : 0;
+}
+
+void find_claims(struct ownership *ownership, function_id function)
+{
+    struct values *values = ownership->values;
+    struct claims claims = {ownership, values->program, values->terms, .arena = values->arena};
+    struct range range = function_at(values->program, function)->values;
+    for (value_id id = range.first; id < range_end(range); id++) {
+        const struct value *value = value_at(values->program, id);
+        if (value->op == OP_CALL)
+            note_call(&claims, id, value);
+        else if (value->op == OP_STORE || value->op == OP_SWAP_IF)
+            note_store(&claims, id, value);
+    }
+    for (value_id id = range.first; id < range_end(range); id++)
+        ownership->origin[id] |= claim_of(&claims, id);
+}
+
+/* A round's element is the loop's own before its thread starts, and after that thread is joined.
+ * Without a counter in sight, the claim was made by a caller. */
+bool is_this_rounds(struct ownership *ownership, value_id use, value_id pointer)
+{
+    struct values *values = ownership->values;
+    struct claims claims = {ownership, values->program, .terms = values->terms};
+    value_id counter = counter_in(&claims, term_of(values->terms, pointer));
+    value_id handover = map_get(&ownership->handovers, counter);
+    value_id join = map_get(&ownership->joins, counter);
+    if (!handover && !join)
+        return true;
+    return in_loop(values->cfg, value_at(values->program, use)->block,
+                   value_at(values->program, counter)->block) &&
+           (use <= handover || (join && use >= join));
+}

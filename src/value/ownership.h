@@ -1,0 +1,25 @@
+/* Why a pointer, or an index, may belong to one thread alone. */
+#ifndef VALUE_OWNERSHIP_H
+#define VALUE_OWNERSHIP_H
+#include "value/values.h"
+
+enum own {
+    OWN_LOCAL = 1 << 0,    /* this thread made it, and did not get it back from shared memory */
+    OWN_FRESH = 1 << 1,    /* and no other thread can know of it yet */
+    OWN_ARGUMENT = 1 << 2, /* it comes from the argument that this thread was started with */
+    OWN_SLOT = 1 << 3,     /* this round's element, in a loop that starts or joins threads */
+    OWN_TICKET = 1 << 4,   /* chosen by a number drawn from a locked or atomic counter */
+    OWN_TAKEN = 1 << 5,    /* this thread unlinked it from where it found it */
+    OWN_UNPROVED = 1 << 6, /* the above is a guess */
+    OWN_BY_INDEX = 1 << 7, /* the above holds for the element, not for the array */
+};
+
+struct ownership *ownership_new(struct values *values);
+/* What a value owns by the way that it is made, such as an allocation or an unlinking load. */
+unsigned own_from_origin(struct ownership *ownership, value_id value);
+/* What is left of `own`, the pointer's ownership when it was made, by the time of `use`: a load,
+ * store or call. */
+unsigned own_at(struct ownership *ownership, value_id use, value_id pointer, unsigned own);
+/* Whether a store gives a new allocation its only home. */
+bool stores_new_object(struct ownership *ownership, value_id store);
+#endif

@@ -1,0 +1,39 @@
+/* What publication.c and claims.c share. */
+#ifndef VALUE_OWNERSHIP_PRIVATE_H
+#define VALUE_OWNERSHIP_PRIVATE_H
+#include "value/ownership.h"
+
+/* Bit 2r is root r, and bit 2r + 1 is all that is loaded out of it. */
+struct publication {
+    uint64_t stored; /* its address may be in memory that others can reach */
+    uint64_t handed; /* and that is a global, or the thread has synchronised since */
+};
+
+struct function_ownership {
+    enum { UNSEEN, IN_PROGRESS, DONE } progress;
+    struct publication parameters; /* on return */
+    uint8_t result;                /* enum own */
+    bool synchronises, joins;
+};
+
+enum value_mark { MARK_NEW_HOME = 1 };
+
+struct ownership {
+    struct values *values;
+    struct function_ownership *functions;
+    uint8_t *root_bit; /* by value: its bit plus one, or 0 */
+    uint8_t *origin;   /* by value: enum own */
+    uint8_t *marks;    /* by value */
+    uint32_t *state_at; /* by value: index into `states` */
+    VEC(struct publication) states;
+    struct map handovers, joins; /* loop counter -> the call that hands over, or joins */
+};
+
+/* Analyses the function on first use. */
+const struct function_ownership *ownership_of(struct ownership *ownership, function_id function);
+void find_claims(struct ownership *ownership, function_id function);
+/* The summary for a direct call to a body, else NULL. */
+const struct function_ownership *callee_ownership(struct ownership *ownership,
+                                                  const struct value *call);
+bool is_this_rounds(struct ownership *ownership, value_id use, value_id pointer);
+#endif

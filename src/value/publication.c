@@ -1,0 +1,432 @@
+/* When a new object becomes known to other threads.
+ *
+ * Within a function, each allocation, local and pointer parameter is a root. A forward dataflow
+ * finds the roots that may have been published at each point. Storing a root in another that is
+ * still private publishes nothing, but ties it to that one:
+ *
+ *     job = malloc();  data = malloc();
+ *     job->data = data;      // both still private
+ *     enqueue(job);          // both published, by enqueue's summary
+ *
+ * Roots past the 32nd of a function count as published from the start. */
+#include "value/ownership_private.h"
+
+enum { ROOT_BITS = 64, TRACKED_PARAMETERS = 12 };
+
+struct flow {
+    struct ownership *ownership;
+    const struct program *program;
+    const struct function *function;
+    struct function_ownership *summary;
+    unsigned bit_count;
+    value_id root_value[ROOT_BITS / 2];
+    uint64_t contains[ROOT_BITS];
+    uint64_t parameter_bits;
+    struct publication *at_end; /* by block */
+    bool changed;
+};
+
+struct ownership *ownership_new(struct values *values)
+{
+    struct arena *arena = values->arena;
+    uint32_t count = values->program->values.count;
+    struct ownership *ownership = ARENA_NEW(arena, struct ownership);
+    ownership->values = values;
+    ownership->functions =
+        ARENA_ARRAY(arena, struct function_ownership, values->program->functions.count);
+    ownership->root_bit = ARENA_ARRAY(arena, uint8_t, count);
+    ownership->origin = ARENA_ARRAY(arena, uint8_t, count);
+    ownership->marks = ARENA_ARRAY(arena, uint8_t, count);
+    ownership->state_at = ARENA_ARRAY(arena, uint32_t, count);
+    VEC_EXTEND(arena, ownership->states, 1);
+    return ownership;
+}
+
+const struct function_ownership *callee_ownership(struct ownership *ownership,
+                                                  const struct value *call)
+{
+    function_id callee = direct_callee(ownership->values->program, call);
+    return has_body(ownership->values->library, callee) ? ownership_of(ownership, callee) : NULL;
+}
+
+static uint64_t bit_of(const struct flow *flow, value_id value)
+{
+    unsigned bit = flow->ownership->root_bit[value];
+    return bit ? UINT64_C(1) << (bit - 1) : 0;
+}
+
+static uint64_t contents_bit(uint64_t bit)
+{
+    const uint64_t roots = UINT64_C(0x5555555555555555);
+    return bit & roots ? bit << 1 : bit;
+}
+
+static void add_root(struct flow *flow, value_id id)
+{
+    if (flow->bit_count == ROOT_BITS)
+        return;
+    flow->root_value[flow->bit_count / 2] = id;
+    flow->contains[flow->bit_count] = UINT64_C(2) << flow->bit_count;
+    flow->ownership->root_bit[id] = (uint8_t)(flow->bit_count + 1);
+    flow->bit_count += 2;
+}
+
+static unsigned call_origin(struct flow *flow, const struct value *call)
+{
+    const struct values *values = flow->ownership->values;
+    const struct function_ownership *callee = callee_ownership(flow->ownership, call);
+    function_id function = direct_callee(flow->program, call);
+    const struct binding *binding = binding_of(values->library, function);
+    if (callee)
+        return callee->result;
+    if (!(call->flags & VALUE_POINTER))
+        return 0;
+    if (binding && binding->model->does == EFFECT_GET_SPECIFIC)
+        return OWN_LOCAL | OWN_UNPROVED;
+    if (binding && binding->model->does == EFFECT_JOIN_THREAD)
+        return OWN_TAKEN | OWN_UNPROVED;
+    if (binding)
+        return binding->model->allocates ? OWN_LOCAL | OWN_FRESH : 0;
+    return function && call->number ? OWN_LOCAL | OWN_FRESH : 0;
+}
+
+/* Through a pointer, only a call that can do nothing but allocate counts. */
+static unsigned indirect_origin(struct flow *flow, value_id id)
+{
+    struct values *values = flow->ownership->values;
+    const id_vec *frames = &values->frames_of[function_of(flow->program, id)];
+    struct callee_list callees = callees_of(values->pointers, frames->count ? frames->items[0] : 0, id);
+    for (uint32_t i = 0; i < callees.count; i++) {
+        const struct binding *binding = binding_of(values->library, callees.items[i].function);
+        if (binding ? !binding->model->allocates
+                    : !returns_allocation(values->pointers, callees.items[i].function))
+            return 0;
+    }
+    return OWN_LOCAL | OWN_FRESH | OWN_UNPROVED;
+}
+
+/* A phi of one root is that root. A phi of new objects is a new root. */
+static void choose_phi_root(struct flow *flow, value_id id, const struct value *phi)
+{
+    struct ownership *ownership = flow->ownership;
+    unsigned bit = 0, origin = 0;
+    bool several = false, all_new = true;
+    for (uint32_t i = 0; i < phi->number; i++) {
+        value_id incoming = phi_value(flow->program, phi, i);
+        const struct value *value = value_at(flow->program, incoming);
+        value_id root = address_root(flow->program, incoming);
+        if (is_zero(value) || value->op == OP_UNDEFINED || root == id)
+            continue;
+        unsigned own = root < id ? ownership->origin[root] : 0;
+        unsigned incoming_bit = root < id ? ownership->root_bit[root] : 0;
+        several |= !incoming_bit || (bit && bit != incoming_bit);
+        all_new &= (own & (OWN_FRESH | OWN_TAKEN)) != 0;
+        origin |= own;
+        bit = incoming_bit;
+    }
+    if (!several) {
+        ownership->root_bit[id] = (uint8_t)bit;
+    } else if (all_new && origin & OWN_FRESH) {
+        add_root(flow, id);
+    }
+    if (all_new)
+        ownership->origin[id] = origin & OWN_FRESH && origin & OWN_TAKEN
+                                    ? OWN_LOCAL | OWN_FRESH | OWN_UNPROVED
+                                    : origin;
+}
+
+static bool may_hold_pointers(const struct program *program, type_id id)
+{
+    const struct type *type = type_at(program, id);
+    return type->kind == TYPE_ARRAY ? may_hold_pointers(program, type->element)
+                                    : !id || type->kind != TYPE_SCALAR;
+}
+
+static void choose_root(struct flow *flow, value_id id)
+{
+    enum { BITS_FOR_LOCALS = 44 };
+    struct ownership *ownership = flow->ownership;
+    const struct value *value = value_at(flow->program, id);
+    unsigned from = ownership->root_bit[value->a];
+    if (value->op == OP_PARAMETER && value->c < TRACKED_PARAMETERS) {
+        add_root(flow, id);
+        flow->parameter_bits |= 3 * bit_of(flow, id);
+    } else if (value->op == OP_STACK) {
+        ownership->origin[id] = OWN_LOCAL | OWN_FRESH;
+        if (any_shared(ownership->values, any_targets(ownership->values, id)) ||
+            (flow->bit_count < BITS_FOR_LOCALS && may_hold_pointers(flow->program, value->c)))
+            add_root(flow, id);
+    } else if (value->op == OP_CALL) {
+        bool indirect = !direct_callee(flow->program, value) && value->flags & VALUE_POINTER;
+        ownership->origin[id] = indirect ? indirect_origin(flow, id) : call_origin(flow, value);
+        if (ownership->origin[id] & OWN_FRESH)
+            add_root(flow, id);
+    } else if (value->op == OP_PHI) {
+        choose_phi_root(flow, id, value);
+    } else if (is_address_arithmetic(value) || (value->op == OP_BINARY && value->flags & VALUE_CARRIER)) {
+        ownership->root_bit[id] = (uint8_t)from;
+    } else if (value->op == OP_LOAD && value->flags & VALUE_POINTER && from) {
+        ownership->root_bit[id] = (uint8_t)(((from - 1) | 1) + 1);
+    }
+}
+
+static uint64_t with_contents(const struct flow *flow, uint64_t bits)
+{
+    for (uint64_t done = 0; bits & ~done;) {
+        unsigned bit = (unsigned)__builtin_ctzll(bits & ~done);
+        done |= UINT64_C(1) << bit;
+        bits |= flow->contains[bit];
+    }
+    return bits;
+}
+
+static void publish(const struct flow *flow, struct publication *state, uint64_t bits, bool handed)
+{
+    bits = with_contents(flow, bits);
+    state->stored |= bits;
+    state->handed |= handed ? bits : 0;
+}
+
+static void synchronise(struct flow *flow, struct publication *state)
+{
+    flow->summary->synchronises = true;
+    state->handed |= state->stored;
+}
+
+static void store_in(struct flow *flow, struct publication *state, uint64_t stored, value_id address)
+{
+    uint64_t home = bit_of(flow, address);
+    if (!stored || contents_bit(home) == contents_bit(stored))
+        return;
+    bool is_private = home && home != contents_bit(home) && !(home & (flow->parameter_bits | state->stored));
+    if (home) {
+        uint64_t *contents = &flow->contains[__builtin_ctzll(contents_bit(home))];
+        flow->changed |= (*contents | stored) != *contents;
+        *contents |= stored;
+    }
+    const struct value *root = value_at(flow->program, address_root(flow->program, address));
+    if (!is_private)
+        publish(flow, state, stored, root->op == OP_GLOBAL);
+}
+
+static void apply_model(struct flow *flow, struct publication *state, const struct value *call,
+                        const struct model *model)
+{
+    const struct program *program = flow->program;
+    if (model->copies_to)
+        store_in(flow, state,
+                 contents_bit(bit_of(flow, model_argument(program, call, model->copies_from))),
+                 model_argument(program, call, model->copies_to));
+    for (unsigned i = 0; model->does != EFFECT_CALL && i < model->passes_count; i++)
+        publish(flow, state, bit_of(flow, model_argument(program, call, model->passes[i])), false);
+    /* A result that is an argument is no longer followed. */
+    publish(flow, state, bit_of(flow, model_argument(program, call, model->returns_inside)), false);
+    flow->summary->joins |= model->does == EFFECT_JOIN_THREAD;
+    switch (model->does) {
+    case EFFECT_UNLOCK:
+    case EFFECT_CONDITION_WAIT:
+    case EFFECT_SEMAPHORE_POST:
+    case EFFECT_BARRIER_WAIT:
+    case EFFECT_CREATE_THREAD:
+        synchronise(flow, state);
+        break;
+    default:
+        break;
+    }
+}
+
+static void apply_call(struct flow *flow, struct publication *state, const struct value *call)
+{
+    const struct program *program = flow->program;
+    function_id function = direct_callee(program, call);
+    const struct binding *binding = binding_of(flow->ownership->values->library, function);
+    if (binding) {
+        apply_model(flow, state, call, binding->model);
+        return;
+    }
+    const struct function_ownership *callee = callee_ownership(flow->ownership, call);
+    if (callee && callee->synchronises)
+        synchronise(flow, state);
+    flow->summary->joins |= callee && callee->joins;
+    uint32_t known = callee && callee->progress == DONE
+                         ? MIN(function_at(program, function)->parameter_count, TRACKED_PARAMETERS)
+                         : 0;
+    for (uint32_t i = 0; i < call->number; i++) {
+        uint64_t bit = bit_of(flow, argument_of(program, call, i));
+        if (i >= known) {
+            publish(flow, state, bit, false);
+            continue;
+        }
+        for (unsigned deep = 0; deep < 2; deep++)
+            if (callee->parameters.stored >> (2 * i + deep) & 1)
+                publish(flow, state, deep ? contents_bit(bit) : bit,
+                        callee->parameters.handed >> (2 * i + deep) & 1);
+    }
+}
+
+/* What flows into a phi lives on under the phi's root, if it has one. */
+static void apply_phi(struct flow *flow, struct publication *state, value_id id)
+{
+    const struct value *phi = value_at(flow->program, id);
+    uint64_t own = bit_of(flow, id);
+    bool is_root = own && flow->root_value[__builtin_ctzll(own) / 2] == id;
+    if (is_root) {
+        state->stored &= ~(3 * own);
+        state->handed &= ~(3 * own);
+    }
+    for (uint32_t i = 0; i < phi->number; i++) {
+        uint64_t bit = bit_of(flow, phi_value(flow->program, phi, i));
+        if (bit == own || !bit)
+            continue;
+        struct publication before =
+            flow->at_end[phi_block(flow->program, phi, i) - flow->function->blocks.first];
+        if (is_root && before.stored & bit)
+            publish(flow, state, own, (before.handed & bit) != 0);
+        if (is_root)
+            flow->contains[__builtin_ctzll(own)] |= bit;
+        else
+            publish(flow, state, bit, false);
+    }
+}
+
+static void apply_return(struct flow *flow, struct publication state, value_id result)
+{
+    struct function_ownership *summary = flow->summary;
+    uint64_t bit = bit_of(flow, result);
+    unsigned own = flow->ownership->origin[address_root(flow->program, result)];
+    if (own & OWN_FRESH && (!bit || state.handed & bit))
+        own &= ~OWN_FRESH;
+    else if (own & OWN_FRESH && state.stored & bit)
+        own |= OWN_UNPROVED;
+    if (result && !is_zero(value_at(flow->program, result)))
+        summary->result = (uint8_t)own;
+    publish(flow, &state, bit, false);
+    summary->parameters.stored |= state.stored & flow->parameter_bits;
+    summary->parameters.handed |= state.handed & flow->parameter_bits;
+}
+
+static void record_state(struct ownership *ownership, value_id id, struct publication state)
+{
+    const struct publication *last = &ownership->states.items[ownership->states.count - 1];
+    if (last->stored != state.stored || last->handed != state.handed)
+        VEC_PUSH(ownership->values->arena, ownership->states, state);
+    ownership->state_at[id] = ownership->states.count - 1;
+}
+
+static void apply_value(struct flow *flow, struct publication *state, value_id id)
+{
+    const struct value *value = value_at(flow->program, id);
+    if (value->op == OP_LOAD || value->op == OP_CALL || writes_memory(value))
+        record_state(flow->ownership, id, *state);
+    if (writes_memory(value)) {
+        store_in(flow, state, bit_of(flow, value->b), value->a);
+        if (value->flags & VALUE_ATOMIC)
+            synchronise(flow, state);
+    } else if (value->op == OP_CALL) {
+        apply_call(flow, state, value);
+        /* Each run of an allocation makes a new object. */
+        state->stored &= ~(3 * bit_of(flow, id));
+        state->handed &= ~(3 * bit_of(flow, id));
+    } else if (value->op == OP_PHI) {
+        apply_phi(flow, state, id);
+    } else if (value->op == OP_SELECT || value->op == OP_PARTS) {
+        publish(flow, state, bit_of(flow, value->a) | bit_of(flow, value->b), false);
+    } else if (value->op == OP_RETURN) {
+        apply_return(flow, *state, value->a);
+    }
+}
+
+static void apply_block(struct flow *flow, block_id id)
+{
+    block_id first = flow->function->blocks.first;
+    struct id_list before = predecessors_of(flow->ownership->values->cfg, id);
+    struct publication state = {0};
+    for (uint32_t i = 0; i < before.count; i++) {
+        state.stored |= flow->at_end[before.items[i] - first].stored;
+        state.handed |= flow->at_end[before.items[i] - first].handed;
+    }
+    const struct block *block = block_at(flow->program, id);
+    for (value_id at = block->first; at <= block->last; at++)
+        apply_value(flow, &state, at);
+    struct publication *end = &flow->at_end[id - first];
+    struct id_list next = successors_of(flow->program, id);
+    for (uint32_t i = 0; i < next.count; i++)
+        flow->changed |= next.items[i] <= id &&
+                         (state.stored & ~end->stored || state.handed & ~end->handed);
+    end->stored |= state.stored;
+    end->handed |= state.handed;
+}
+
+/* An allocation that is stored just once, in the loop that made it, has one home. */
+static void mark_new_homes(struct flow *flow)
+{
+    struct ownership *ownership = flow->ownership;
+    struct range range = flow->function->values;
+    value_id only_store[ROOT_BITS] = {0};
+    for (value_id id = range.first; id < range_end(range); id++) {
+        const struct value *store = value_at(flow->program, id);
+        unsigned bit = store->op == OP_STORE ? ownership->root_bit[store->b] : 0;
+        value_id root = bit ? flow->root_value[(bit - 1) / 2] : 0;
+        if (!(bit & 1) || !(ownership->origin[root] & OWN_FRESH) ||
+            value_at(flow->program, root)->op == OP_STACK)
+            continue;
+        if (only_store[bit])
+            ownership->marks[only_store[bit]] &= ~MARK_NEW_HOME;
+        else if (loop_of(ownership->values->cfg, root) == loop_of(ownership->values->cfg, id))
+            ownership->marks[id] |= MARK_NEW_HOME;
+        only_store[bit] = id;
+    }
+}
+
+const struct function_ownership *ownership_of(struct ownership *ownership, function_id id)
+{
+    struct function_ownership *summary = &ownership->functions[id];
+    if (summary->progress != UNSEEN)
+        return summary;
+    summary->progress = IN_PROGRESS;
+    const struct program *program = ownership->values->program;
+    const struct function *function = function_at(program, id);
+    struct flow flow = {.ownership = ownership, .program = program, .function = function, .summary = summary};
+    size_t size = function->blocks.count * sizeof *flow.at_end;
+    flow.at_end = arena_alloc(ownership->values->arena, size);
+    find_claims(ownership, id);
+    for (value_id at = function->values.first; at < range_end(function->values); at++)
+        choose_root(&flow, at);
+    do {
+        flow.changed = false;
+        for (block_id at = function->blocks.first; at < range_end(function->blocks); at++)
+            apply_block(&flow, at);
+    } while (flow.changed);
+    mark_new_homes(&flow);
+    arena_release(ownership->values->arena, flow.at_end, size);
+    summary->progress = DONE;
+    return summary;
+}
+
+unsigned own_from_origin(struct ownership *ownership, value_id value)
+{
+    ownership_of(ownership, function_of(ownership->values->program, value));
+    return ownership->origin[value];
+}
+
+unsigned own_at(struct ownership *ownership, value_id use, value_id pointer, unsigned own)
+{
+    if (!(own & (OWN_FRESH | OWN_SLOT)))
+        return own;
+    ownership_of(ownership, function_of(ownership->values->program, use));
+    if (own & OWN_SLOT && !is_this_rounds(ownership, use, pointer))
+        own &= ~OWN_SLOT;
+    struct publication state = ownership->states.items[ownership->state_at[use]];
+    unsigned bit = ownership->root_bit[pointer];
+    if (!bit || state.handed >> (bit - 1) & 1)
+        own &= ~OWN_FRESH;
+    else if (own & OWN_FRESH && state.stored >> (bit - 1) & 1)
+        own |= OWN_UNPROVED;
+    return own & ~(OWN_UNPROVED | OWN_BY_INDEX) ? own : 0;
+}
+
+bool stores_new_object(struct ownership *ownership, value_id store)
+{
+    ownership_of(ownership, function_of(ownership->values->program, store));
+    return ownership->marks[store] & MARK_NEW_HOME;
+}

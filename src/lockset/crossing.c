@@ -16,7 +16,7 @@ uint64_t lock_mask(const struct locksets *locksets, set_id set)
     return mask;
 }
 
-static uint32_t argument_renamings(struct locksets *locksets, value_id id, bool inward,
+static uint32_t argument_renamings(struct locksets *locksets, value_id id,
                                    struct renaming *renamings)
 {
     const struct program *program = locksets->values->program;
@@ -26,8 +26,7 @@ static uint32_t argument_renamings(struct locksets *locksets, value_id id, bool 
     for (uint32_t i = 0; i < count; i++) {
         term_id argument = term_of(terms, argument_of(program, call, i));
         term_id parameter = term_parameter(terms, i);
-        renamings[i] = inward ? (struct renaming){argument, parameter}
-                              : (struct renaming){parameter, argument};
+        renamings[i] = (struct renaming){argument, parameter};
     }
     return count;
 }
@@ -57,7 +56,7 @@ static struct call_locks split(struct locksets *locksets, struct lock_list held,
 {
     struct terms *terms = locksets->values->terms;
     struct renaming renamings[RESULT_PARAMETER];
-    uint32_t count = argument_renamings(locksets, call, true, renamings);
+    uint32_t count = argument_renamings(locksets, call, renamings);
     lock_vec *inherited = lockset_draft(locksets, 0);
     struct held_lock passed[MOST_PASSED];
     uint16_t passed_count = 0;
@@ -117,14 +116,11 @@ lockset_id locks_after_call(struct locksets *locksets, lockset_id held, value_id
     lock_vec *draft = lockset_draft(locksets, held);
     for (uint32_t i = 0; i < locks_in(locksets, entry.passed).count; i++)
         apply_to_passed(&draft->items[slots[i]], (uint16_t)(i + 1), left);
-    struct renaming renamings[RESULT_PARAMETER + 1];
-    uint32_t count = argument_renamings(locksets, call, false, renamings);
-    renamings[count++] = (struct renaming){term_parameter(terms, RESULT_PARAMETER), term_of(terms, call)};
     for (uint32_t i = 0; i < left.count; i++) {
         struct held_lock lock = left.items[i];
         if (lock.slot)
             continue;
-        lock.term = term_rename(terms, lock.term, renamings, count, true);
+        lock.term = term_in_caller(terms, lock.term, call);
         lock.trail = trail_through(locksets, call, lock.trail);
         VEC_PUSH(locksets->arena, *draft, lock);
     }

@@ -118,3 +118,12 @@ int initial_count(struct locksets *locksets, set_id set)
     map_put(locksets->arena, &locksets->counts, set, (uint32_t)(count + BIAS));
     return (int)count;
 }
+
+bool has_recursive_mutexes(const struct locksets *locksets)
+{
+    const struct values *values = locksets->values;
+    for (uint32_t i = 0; i < values->effect_sites.count; i++)
+        if (values->effect_sites.items[i].model->does == EFFECT_SET_LOCK_TYPE || values->effect_sites.items[i].model->recursive)
+            return true;
+    return false;
+}

@@ -102,6 +102,8 @@ static inline const struct trail *trail_at(const struct locksets *locksets, trai
 enum lock_type { TYPE_NORMAL = 1, TYPE_RECURSIVE = 2, TYPE_ERROR_CHECKING = 4, TYPE_UNKNOWN = 8 };
 /* The set of types that a mutex may have. */
 unsigned lock_types(struct locksets *locksets, set_id targets);
+/* Whether the program gives any mutex a type, so that one of unknown origin may have it. */
+bool has_recursive_mutexes(const struct locksets *locksets);
 /* The value that a semaphore or barrier starts with, or -1 if that is unknown or varies. */
 int initial_count(struct locksets *locksets, set_id targets);
 #endif

@@ -18,10 +18,10 @@ bool function_has_name(const struct program *program, function_id id, const char
            matches(string_at(program, function->source_name), name);
 }
 
-void library_warn_unmatched(struct library *library, const char *what, const char *name)
+void library_warn_unmatched(const struct library *library, const char *what, const char *name)
 {
     struct arena *arena = library->program->arena;
-    VEC_PUSH(arena, library->warnings,
+    VEC_PUSH(arena, *library->warnings,
              format_string(arena, "%s '%s' matches nothing in the program", what, name));
 }
 
@@ -109,6 +109,7 @@ struct library *library_bind(struct program *program, const struct config *user,
     struct library *library = ARENA_NEW(arena, struct library);
     library->program = program;
     library->user = user;
+    library->warnings = ARENA_NEW(arena, string_vec);
     library->bindings = ARENA_ARRAY(arena, struct binding *, program->functions.count);
     bind_user_models(library, program);
     id_vec open = {0};

@@ -17,7 +17,7 @@ struct library {
     const struct config *user;
     VEC(const struct config *) built_in;
     struct binding **bindings; /* by function */
-    string_vec warnings;       /* about names that match nothing */
+    string_vec *warnings; /* about names that match nothing */
 };
 
 /* Adds globals for hidden state to the program. `user` is not NULL. NULL on failure. */
@@ -25,7 +25,7 @@ struct library *library_bind(struct program *program, const struct config *user,
                              struct error *error);
 /* Whether a configuration's name means this function; a final * matches any rest. */
 bool function_has_name(const struct program *program, function_id function, const char *name);
-void library_warn_unmatched(struct library *library, const char *what, const char *name);
+void library_warn_unmatched(const struct library *library, const char *what, const char *name);
 
 static inline const struct binding *binding_of(const struct library *library, function_id function)
 {

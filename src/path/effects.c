@@ -18,9 +18,11 @@ static struct held_lock lock_at(const struct walk *walk, value_id address, enum 
         .depth = 1,
         .own = datum.own & ~OWN_FRESH,
     };
-    /* A name adds nothing to a lock that is one known object, and would only split classes. */
+    /* These add nothing to a lock that is one known object, and would only split classes. */
     if (concrete_lock(walk->paths->locksets, lock.targets))
-        lock.term = lock.own = 0;
+        lock.own = 0;
+    if (concrete_lock(walk->paths->locksets, lock.targets) && is_closed(values->terms, lock.term))
+        lock.term = 0;
     return lock;
 }
 

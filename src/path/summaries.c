@@ -136,6 +136,30 @@ static void summarise_frame(struct paths *paths, frame_id frame, id_vec *callees
     summary->traits |= returns ? 0 : FRAME_MATTERS;
 }
 
+static void keep_function(struct paths *paths, function_id function)
+{
+    const id_vec *frames = &paths->values->frames_of[function];
+    for (uint32_t i = 0; i < frames->count; i++)
+        paths->summaries[frames->items[i]].traits |= FRAME_MATTERS;
+}
+
+/* A call that a contract or relation is about matters, whatever it does. */
+static void keep_named_functions(struct paths *paths)
+{
+    const struct program *program = paths->program;
+    const struct config *config = paths->values->library->user;
+    for (uint32_t i = 0; i < program->annotations.count; i++)
+        keep_function(paths, program->annotations.items[i].function);
+    for (value_id id = 1; config->relations_count && id < program->values.count; id++) {
+        function_id callee = direct_callee(program, value_at(program, id));
+        for (unsigned i = 0; callee && i < config->relations_count; i++) {
+            const char *first = config->relations[i].first.call, *then = config->relations[i].then.call;
+            if ((first && function_has_name(program, callee, first)) || (then && function_has_name(program, callee, then)))
+                keep_function(paths, function_of(program, id));
+        }
+    }
+}
+
 static void include(struct paths *paths, struct frame_summary *summary, const struct frame_summary *other)
 {
     summary->traits |= other->traits;
@@ -150,6 +174,7 @@ void summarise_frames(struct paths *paths)
     id_vec *callees = ARENA_ARRAY(paths->arena, id_vec, count);
     for (frame_id frame = 1; frame < count; frame++)
         summarise_frame(paths, frame, &callees[frame]);
+    keep_named_functions(paths);
     struct components components = find_components(paths->arena, callees, count);
     for (uint32_t first = 0, end = 0; first < count; first = end) {
         struct frame_summary whole = {0};

@@ -41,11 +41,16 @@ static void add_entry(struct solver *solver, function_id id)
              (struct rule){.kind = RULE_ABSORB, .other = WORLD_FOREIGN});
 }
 
-/* Inline functions and templates are no part of a library's interface, unless the user wrote
- * them as methods; the standard library's own never are. */
+/* The standard library's templates are no part of a library's interface, and a function that
+ * requires a lock is checked through its callers. */
 static bool is_default_entry(const struct library *library, function_id id)
 {
-    const struct function *function = function_at(library->program, id);
+    const struct program *program = library->program;
+    const struct function *function = function_at(program, id);
+    for (uint32_t i = 0; i < program->annotations.count; i++)
+        if (program->annotations.items[i].function == id &&
+            starts_with(string_at(program, program->annotations.items[i].text), "racecheck:requires:"))
+            return false;
     return has_body(library, id) && function->exported && !function->hidden &&
            !(function->weak && place_at(library->program, function->place)->in_library);
 }

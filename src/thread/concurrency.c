@@ -132,3 +132,19 @@ bool is_alone(struct threads *threads, struct moment moment)
     return thread_at(threads, moment.thread)->kind == THREAD_MAIN && !lifetimes_at(threads, moment.lifetimes)->started &&
            !(threads->values->pointers->main && threads->paths->entry_roots.count);
 }
+
+bool has_distinct_argument(const struct threads *threads, thread_id id)
+{
+    const struct thread *thread = thread_at(threads, id);
+    const struct memory *memory = threads->values->memory;
+    struct datum argument = thread->argument;
+    const struct target *only = target_at(memory, set_only(&memory->sets, argument.targets));
+    if (only->object && is_exact(only) && is_singleton(threads->values, only->object))
+        return false;
+    if (argument.own & OWN_ARGUMENT)
+        return has_distinct_argument(threads, thread->parent);
+    /* An allocation that was made before the loop is the same in every round. */
+    const struct object *object = object_at(memory, only->object);
+    bool made_anew = argument.own & OWN_LOCAL && object->kind != OBJECT_STACK && !thread->argument_predates_loop;
+    return made_anew || argument.own & (OWN_FRESH | OWN_SLOT | OWN_TICKET | OWN_TAKEN);
+}

@@ -36,6 +36,8 @@ bool has_passed_once(struct threads *threads, struct moment b, set_id control);
 /* Whether a thread may still run when its ancestor has ended. */
 bool outlives(struct threads *threads, thread_id thread, thread_id ancestor);
 bool is_ancestor(const struct threads *threads, thread_id ancestor, thread_id thread);
+/* Whether each run of a thread is started with an argument of its own. */
+bool has_distinct_argument(const struct threads *threads, thread_id thread);
 /* Whether nothing else can be running at this moment. */
 bool is_alone(struct threads *threads, struct moment moment);
 #endif

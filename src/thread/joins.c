@@ -68,6 +68,7 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
     thread->handle_address = set_plain(values->memory, datum_of(evaluation, model_argument(threads->program, call, model->object)).targets);
     thread->handle_copied = is_joined_through_copy(threads, thread);
     thread->in_loop = loop_of(values->cfg, thread->creation) != 0;
+    thread->argument_predates_loop = thread->in_loop && !in_loop(values->cfg, value_at(threads->program, address_root(threads->program, argument))->block, loop_of(values->cfg, thread->creation));
     thread->trip = trip_of(threads, evaluation, loop_of(values->cfg, thread->creation));
     thread->many = model->many;
 }

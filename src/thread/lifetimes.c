@@ -1,4 +1,5 @@
 /* Which of a thread's children are running at each point, and the threads themselves. */
+#include "thread/concurrency.h"
 #include "thread/passes.h"
 
 /* Past these, chains of calls that start threads are no longer told apart, and entry states are
@@ -95,7 +96,7 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
     enum thread_kind kind = kind_of(edge);
     /* One handler or callback stands for every place that installs it. */
     bool plentiful = threads->threads.count >= MOST_THREADS;
-    uint32_t key = kind != THREAD_CREATED ? key_for(threads, KEY_THREAD, parent, kind, 0, edge->callee)
+    uint32_t key = kind != THREAD_CREATED ? key_for(threads, KEY_THREAD, 0, kind, 0, edge->callee)
                                           : key_for(threads, KEY_THREAD, plentiful ? 0 : parent, plentiful ? 0 : context, creation, edge->callee);
     thread_id id = *entry_of(threads, key);
     /* A thread that starts its own kind is one thread that runs many times. */
@@ -110,8 +111,11 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
             describe_creation(threads, &thread, node, edge_model(threads->paths, edge));
         id = VEC_PUSH(threads->arena, threads->threads, thread);
     }
-    if (thread_at(threads, id)->parent != parent)
-        thread_at(threads, id)->many = true;
+    struct thread *thread = thread_at(threads, id);
+    if (thread->parent != parent && kind == THREAD_CREATED)
+        thread->many = true;
+    else if (thread->parent != parent && !is_ancestor(threads, thread->parent, parent))
+        thread->parent = thread->depth = 0;
     return *entry_of(threads, key) = id;
 }
 

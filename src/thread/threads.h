@@ -80,6 +80,7 @@ struct thread {
     bool in_loop;
     struct trip trip;
     struct datum argument; /* as the creator has it */
+    bool argument_predates_loop;
     target_id handle_object;
     set_id handle_address;
     bool handle_copied;
@@ -98,6 +99,7 @@ struct visit {
     const lifetimes_id *lifetimes; /* by node index; NULL if they never change */
     visit_id caller;               /* one of them, on a shortest chain */
     path_node_id call_node;
+    value_id anchor; /* in library code: the user's call that led here */
     bool merged_locks; /* `inherited` lost precision to a budget */
 };
 

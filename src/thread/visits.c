@@ -45,7 +45,7 @@ static void apply_budgets(struct search *search, struct visit *visit)
 {
     struct threads *threads = search->threads;
     const struct lifetimes *lifetimes = lifetimes_at(threads, visit->entry.lifetimes);
-    uint32_t words[] = {visit->instance, visit->entry.thread, visit->inherited, !lifetimes->live, !lifetimes->started};
+    uint32_t words[] = {visit->instance, visit->entry.thread, visit->inherited, !lifetimes->live, !lifetimes->started, visit->anchor};
     if (!family_of(search, words, sizeof words)->count) {
         struct family *any_locks = family_of(search, words, 2 * sizeof *words);
         if (any_locks->count++ >= MOST_LOCK_CONTEXTS) {
@@ -65,7 +65,7 @@ static void apply_budgets(struct search *search, struct visit *visit)
 
 static bool is_new(struct search *search, const struct visit *visit)
 {
-    const uint32_t words[] = {visit->instance, visit->entry.thread, visit->entry.lifetimes, visit->entry.signals, visit->inherited, visit->context};
+    const uint32_t words[] = {visit->instance, visit->entry.thread, visit->entry.lifetimes, visit->entry.signals, visit->inherited, visit->context, visit->anchor};
     uint32_t known = search->visit_keys.entries.count;
     return intern(search->threads->arena, &search->visit_keys, words, sizeof words) > known;
 }
@@ -119,7 +119,13 @@ static void follow_call(struct search *search, visit_id id, path_node_id node, c
             *known = lockset_append(locksets, locks_into_call(locksets, caller.inherited, call, 0).inherited, inherited);
         inherited = *known;
     }
-    add_visit(search, (struct visit){.instance = edge->callee, .entry = moment, .inherited = inherited,
+    const struct function *callee = function_at(threads->program, instance_function(threads->paths, edge->callee));
+    value_id anchor = node_at(threads->paths, node)->last;
+    if (!place_at(threads->program, callee->place)->in_library)
+        anchor = 0;
+    else if (place_at(threads->program, user_place(threads->program, value_at(threads->program, anchor)->place))->in_library)
+        anchor = caller.anchor;
+    add_visit(search, (struct visit){.instance = edge->callee, .entry = moment, .anchor = anchor, .inherited = inherited,
                                      .context = callee_context(threads, moment.thread, caller.context, node, edge->callee),
                                      .caller = id, .call_node = node, .merged_locks = caller.merged_locks});
 }

@@ -165,7 +165,9 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
         result.targets = set_apply(memory, base.targets, &offset, true);
         return result;
     }
-    if (!base.targets || !index_by_counter(evaluator, value, &result.targets))
+    if (base.targets && index_by_counter(evaluator, value, &result.targets))
+        index.own &= ~OWN_ARGUMENT;
+    else
         result.targets = set_apply(memory, base.targets, value, true);
     if (index.own & INDEX_OWNERSHIP && !index.targets) {
         result.own |= (index.own & (INDEX_OWNERSHIP | OWN_UNPROVED)) | OWN_BY_INDEX;

@@ -70,23 +70,17 @@ static term_id combine(struct terms *terms, enum term_kind kind, term_id a, term
 }
 
 /* A call to a one-line accessor, such as `&p->lock`, is the term that the accessor returns. */
-static term_id accessor_result(struct terms *terms, const struct value *call)
+static term_id accessor_result(struct terms *terms, value_id call)
 {
     const struct program *program = terms->program;
-    const struct function *callee = function_at(program, direct_callee(program, call));
+    const struct function *callee = function_at(program, direct_callee(program, value_at(program, call)));
     if (callee->blocks.count != 1 || callee->values.count > LONGEST_ACCESSOR)
         return 0;
-    struct renaming renamings[LONGEST_ACCESSOR];
     for (value_id id = callee->values.first; id < range_end(callee->values); id++)
         if (value_at(program, id)->op == OP_CALL || writes_memory(value_at(program, id)))
             return 0;
-    for (uint32_t i = 0; i < callee->parameter_count; i++)
-        renamings[i] = (struct renaming){term_parameter(terms, i),
-                                         term_of(terms, argument_of(program, call, i))};
     const struct value *exit = value_at(program, block_at(program, callee->blocks.first)->last);
-    if (exit->op != OP_RETURN)
-        return 0;
-    return term_rename(terms, term_of(terms, exit->a), renamings, callee->parameter_count, true);
+    return exit->op == OP_RETURN ? term_in_caller(terms, term_of(terms, exit->a), call) : 0;
 }
 
 static term_id build(struct terms *terms, value_id id, bool strict)
@@ -119,7 +113,7 @@ static term_id build(struct terms *terms, value_id id, bool strict)
             return 0;
         return compound(terms, TERM_LOAD, term_of(terms, value->a), 0, 0);
     case OP_CALL:
-        return strict ? 0 : accessor_result(terms, value);
+        return strict ? 0 : accessor_result(terms, id);
     default:
         return 0;
     }
@@ -172,4 +166,17 @@ term_id term_rename(struct terms *terms, term_id id, const struct renaming *rena
     term_id a = term_rename(terms, term->a, renamings, count, complete);
     term_id b = term_rename(terms, term->b, renamings, count, complete);
     return combine(terms, term->kind, a, b, term->number);
+}
+
+term_id term_in_caller(struct terms *terms, term_id term, value_id call)
+{
+    struct renaming renamings[RESULT_PARAMETER + 1];
+    uint32_t count = 0;
+    for (uint32_t i = 0; i <= RESULT_PARAMETER; i++) {
+        if (!(term_at(terms, term)->parameters >> i & 1))
+            continue;
+        value_id argument = i == RESULT_PARAMETER ? call : argument_of(terms->program, value_at(terms->program, call), i);
+        renamings[count++] = (struct renaming){term_parameter(terms, i), term_of(terms, argument)};
+    }
+    return term_rename(terms, term, renamings, count, true);
 }

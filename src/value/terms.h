@@ -59,6 +59,8 @@ bool term_mentions(const struct terms *terms, term_id term, term_id part);
 /* With `complete`, gives 0 if a parameter or opaque value is left that no renaming covers. */
 term_id term_rename(struct terms *terms, term_id term, const struct renaming *renamings,
                     uint32_t count, bool complete);
+/* A callee's term with a call's arguments for its parameters; 0 if it has values of its own. */
+term_id term_in_caller(struct terms *terms, term_id term, value_id call);
 
 static inline const struct term *term_at(const struct terms *terms, term_id id)
 {

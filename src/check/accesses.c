@@ -1,0 +1,229 @@
+#include "check/accesses.h"
+
+/* A pointer with more objects than this is taken to say little about which one it is. */
+enum { FEW_OBJECTS = 8 };
+
+static bool is_ignored(const struct checker *checker, const struct access *access, const struct object *object)
+{
+    const struct program *program = checker->program;
+    for (uint32_t i = 0; i < program->annotations.count; i++) {
+        struct annotation annotation = program->annotations.items[i];
+        bool covers = annotation.member   ? annotation.member == access->member
+                      : annotation.global ? object->kind == OBJECT_GLOBAL && object->origin == annotation.global
+                                          : annotation.function == function_of(program, access->value);
+        if (covers && same_string(string_at(program, annotation.text), IGNORE_ANNOTATION))
+            return true;
+    }
+    return false;
+}
+
+static void add_to_extent(struct checker *checker, target_id target, uint32_t size, uint32_t access)
+{
+    struct access_index *index = checker->accesses;
+    uint32_t *id = map_slot(checker->arena, &index->extent_of, pair_key(target, size));
+    if (!*id) {
+        object_id object = target_at(checker->memory, target)->object;
+        *id = VEC_PUSH(checker->arena, index->extents, (struct extent){.target = target, .size = size});
+        VEC_EXTEND(checker->arena, index->extents_of, object + 1);
+        VEC_PUSH(checker->arena, index->extents_of.items[object], *id);
+    }
+    struct extent *extent = extent_at(checker, *id);
+    if (!extent->accesses.count || extent->accesses.items[extent->accesses.count - 1] != access)
+        VEC_PUSH(checker->arena, extent->accesses, access);
+    extent->written |= access_at(checker, access)->kind != ACCESS_READ;
+    extent->freed |= access_at(checker, access)->kind == ACCESS_FREE;
+}
+
+/* In a world each member is its own place, so an access to a whole struct touches the members
+ * of the structs inside it. */
+static void add_to_world(struct checker *checker, enum world world, member_id id, uint32_t size, uint32_t access)
+{
+    const struct member *member = member_at(checker->program, id);
+    add_to_extent(checker, world_target(checker->memory, world, id), MIN(size, MAX(member->size, 1)), access);
+    struct range inner = type_at(checker->program, member->type)->members;
+    for (member_id at = inner.first; size > POINTER_SIZE && at < range_end(inner); at++)
+        add_to_world(checker, world, at, UNBOUNDED, access);
+}
+
+static uint16_t spread_flags(const struct checker *checker, struct id_list targets)
+{
+    object_id last = 0;
+    uint32_t objects = 0;
+    for (uint32_t i = 0; i < targets.count; i++) {
+        const struct target *target = target_at(checker->memory, targets.items[i]);
+        const struct object *object = object_at(checker->memory, target->object);
+        objects += object->kind == OBJECT_WORLD && object->origin == WORLD_MERGED ? FEW_OBJECTS + 1 : target->object != last;
+        last = target->object;
+    }
+    return (objects > 1 ? ACCESS_AMBIGUOUS : 0) | (objects > FEW_OBJECTS ? ACCESS_BLURRED : 0);
+}
+
+/* A library's callers may also point at its exported variables. */
+static unsigned worlds_of(const struct checker *checker, const struct object *object)
+{
+    bool exported = object->kind == OBJECT_GLOBAL && global_at(checker->program, object->origin)->exported;
+    return object->worlds | (exported && checker->accesses->has_foreign_members ? 1U << WORLD_FOREIGN : 0);
+}
+
+static void add_access(struct checker *checker, struct access access, set_id set, struct call_access sized)
+{
+    struct access_index *index = checker->accesses;
+    struct id_list targets = set_items(&checker->memory->sets, set);
+    access.flags |= spread_flags(checker, targets);
+    uint32_t id = 0, stand_in = 0;
+    for (uint32_t i = 0; i < targets.count; i++) {
+        struct object object = *object_of(checker->memory, targets.items[i]);
+        if (!object.shared || !is_data(&object) || object.kind == OBJECT_SCRATCH ||
+            (object.kind == OBJECT_GLOBAL && (access.kind == ACCESS_FREE || global_at(checker->program, object.origin)->constant)) ||
+            (object.kind == OBJECT_STACK && access.kind == ACCESS_FREE) || is_ignored(checker, &access, &object))
+            continue;
+        uint32_t size = access.flags & ACCESS_BY_LIBRARY ? call_access_size(checker->values, sized, targets.items[i])
+                                                         : (uint32_t)value_at(checker->program, access.value)->number;
+        if (!size)
+            continue;
+        if (!id) {
+            id = VEC_PUSH(checker->arena, index->accesses, access);
+            index->source_count += map_add(checker->arena, &index->sources, access.value);
+        }
+        member_id member = object.kind == OBJECT_WORLD
+                               ? member_containing(checker->program, object.layout, target_at(checker->memory, targets.items[i])->offset) : 0;
+        if (member)
+            add_to_world(checker, object.origin, member, size, id);
+        else
+            add_to_extent(checker, target_plain(checker->memory, targets.items[i]), size, id);
+        for (enum world world = 0; world < WORLD_COUNT && access.member; world++) {
+            if (!(worlds_of(checker, &object) >> world & 1))
+                continue;
+            if (!stand_in) {
+                stand_in = VEC_PUSH(checker->arena, index->accesses, access);
+                index->accesses.items[stand_in].flags |= ACCESS_STAND_IN;
+            }
+            add_to_world(checker, world, access.member, size, stand_in);
+        }
+    }
+}
+
+static struct access describe_access(struct checker *checker, path_node_id node, value_id value, value_id address, enum access_kind kind)
+{
+    const struct instance *instance = instance_at(checker->paths, node_at(checker->paths, node)->instance);
+    struct datum datum = datum_at(checker->values, &instance->evaluation, value, address);
+    enum op root = value_at(checker->program, address_root(checker->program, address))->op;
+    const struct term *term = term_at(checker->values->terms, term_of(checker->values->terms, address));
+    while (term->kind >= TERM_LOAD && term->kind != TERM_INDEX)
+        term = term_at(checker->values->terms, term->a);
+    bool indexed = term->kind == TERM_INDEX || (term->kind == TERM_PARAMETER && datum.certainty != NOT_ZERO);
+    return (struct access){value, address, node, address_member(checker->program, address),
+                           .flags = (root == OP_GLOBAL || root == OP_STACK || !address ? ACCESS_DIRECT : 0) | (indexed ? ACCESS_VARIABLE_INDEX : 0),
+                           .own = datum.own, .kind = kind, .shift = datum.shift};
+}
+
+static void add_call(struct checker *checker, path_node_id node, value_id id, const struct evaluation *evaluation)
+{
+    struct values *values = checker->values;
+    struct callee_list callees = callees_of(values->pointers, evaluation->frame, id);
+    for (uint32_t i = 0; i < callees.count; i++) {
+        const struct binding *binding = binding_of(values->library, callees.items[i].function);
+        if (!binding || !callee_applies(checker->paths, evaluation, id, callees.items[i]))
+            continue;
+        list_call_accesses(checker->program, binding->model, value_at(checker->program, id), checker->arena, &values->call_accesses);
+        for (uint32_t j = 0; j < values->call_accesses.count; j++) {
+            struct call_access listed = values->call_accesses.items[j];
+            struct access access = describe_access(checker, node, id, listed.address, listed.kind);
+            access.flags |= ACCESS_BY_LIBRARY | (!listed.address && binding->model->state_is_locked ? ACCESS_LOCKED_STATE : 0);
+            set_id targets = listed.address ? datum_of(evaluation, listed.address).targets
+                                            : set_single(&checker->memory->sets, global_target(values->pointers, binding->state));
+            add_access(checker, access, targets, listed);
+        }
+    }
+}
+
+static void add_node(struct checker *checker, path_node_id id)
+{
+    const struct path_node *node = node_at(checker->paths, id);
+    const struct evaluation *evaluation = &instance_at(checker->paths, node->instance)->evaluation;
+    for (value_id at = node->first; at && at <= node->last; at++) {
+        const struct value *value = value_at(checker->program, at);
+        if (value->op == OP_CALL)
+            add_call(checker, id, at, evaluation);
+        if ((value->op != OP_LOAD && !writes_memory(value)) || !any_shared(checker->values, datum_of(evaluation, value->a).targets))
+            continue;
+        struct access access = describe_access(checker, id, at, value->a, value->op == OP_LOAD ? ACCESS_READ : ACCESS_WRITE);
+        access.flags |= (value->flags & VALUE_ATOMIC ? ACCESS_ATOMIC : 0) | (value->flags & VALUE_VOLATILE ? ACCESS_VOLATILE : 0);
+        add_access(checker, access, datum_of(evaluation, value->a).targets, (struct call_access){0});
+    }
+}
+
+struct access_index *index_accesses(struct checker *checker)
+{
+    struct access_index *index = checker->accesses = ARENA_NEW(checker->arena, struct access_index);
+    VEC_EXTEND(checker->arena, index->accesses, 1);
+    VEC_EXTEND(checker->arena, index->extents, 1);
+    for (object_id id = 1; id < checker->memory->objects.count; id++) {
+        const struct object *object = object_at(checker->memory, id);
+        index->has_foreign_members |= object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN && object->layout;
+    }
+    for (path_node_id id = 1; id < checker->paths->nodes.count; id++)
+        if (checker->threads->visits_of[node_at(checker->paths, id)->instance].count)
+            add_node(checker, id);
+    return index;
+}
+
+static term_id global_path(const struct checker *checker, value_id address)
+{
+    struct terms *terms = checker->values->terms;
+    term_id root = term_base(terms, term_of(terms, address_root(checker->program, address)));
+    return is_closed(terms, root) ? root : 0;
+}
+
+static void fold(struct checker *checker, struct extent *extent, uint32_t id, visit_id visit)
+{
+    struct access_index *index = checker->accesses;
+    const struct access *access = access_at(checker, id);
+    struct access_class class = {moment_at(checker->threads, visit, access->node), .member = access->member,
+                                 .path = global_path(checker, access->address), .flags = access->flags,
+                                 .own = access->own, .kind = access->kind, .shift = access->shift};
+    if (!class.moment.lifetimes)
+        return;
+    class.alone = is_alone(checker->threads, class.moment);
+    if (class.alone)
+        class = (struct access_class){{class.moment.thread, class.moment.lifetimes, 1}, .kind = class.kind, .alone = true};
+    else
+        class.guards = guards_for(checker, access, visit, extent->target);
+    class.flags |= visit_at(checker->threads, visit)->merged_locks ? ACCESS_BLURRED : 0;
+    uint32_t *position = map_slot(checker->arena, &index->class_of, intern(checker->arena, &index->classes, &class, sizeof class));
+    if (!*position)
+        *position = VEC_PUSH(checker->arena, extent->classes, (struct class_entry){.class = class}) + 1;
+    uint64_t member = hash_mix(pair_key(*position, access->value)) ^ visit_at(checker->threads, visit)->anchor;
+    if (map_add(checker->arena, &index->members, member))
+        VEC_PUSH(checker->arena, extent->classes.items[*position - 1].members, (struct class_member){id, visit});
+}
+
+const struct extent *folded_extent(struct checker *checker, uint32_t id)
+{
+    struct extent *extent = extent_at(checker, id);
+    if (extent->folded)
+        return extent;
+    extent->folded = true;
+    map_clear(checker->arena, &checker->accesses->class_of);
+    map_clear(checker->arena, &checker->accesses->members);
+    for (uint32_t i = 0; i < extent->accesses.count; i++) {
+        path_node_id node = access_at(checker, extent->accesses.items[i])->node;
+        const id_vec *visits = &checker->threads->visits_of[node_at(checker->paths, node)->instance];
+        for (uint32_t j = 0; j < visits->count; j++)
+            fold(checker, extent, extent->accesses.items[i], visits->items[j]);
+    }
+    return extent;
+}
+
+void overlapping_extents(struct checker *checker, target_id id, uint32_t size, id_vec *found)
+{
+    const struct target *target = target_at(checker->memory, id);
+    if (target->object >= checker->accesses->extents_of.count)
+        return;
+    const id_vec *extents = &checker->accesses->extents_of.items[target->object];
+    for (uint32_t i = 0; i < extents->count; i++) {
+        const struct extent *extent = extent_at(checker, extents->items[i]);
+        if (targets_overlap(target, size, target_at(checker->memory, extent->target), extent->size))
+            VEC_PUSH(checker->arena, *found, extents->items[i]);
+    }
+}

@@ -1,0 +1,101 @@
+/* The accesses to shared memory, bucketed by location and folded into classes.
+ *
+ * An *extent* is some bytes of one object, with every access to exactly those. Its *classes*
+ * are its accesses as threads come to them, one class for all that no rule can tell apart.
+ * Conflicts are found by comparing the classes of overlapping extents, never single accesses. */
+#ifndef CHECK_ACCESSES_H
+#define CHECK_ACCESSES_H
+#include "check/guards.h"
+
+#define IGNORE_ANNOTATION "racecheck:ignore"
+
+enum access_flag {
+    ACCESS_ATOMIC = 1 << 0,
+    ACCESS_VOLATILE = 1 << 1,
+    ACCESS_BY_LIBRARY = 1 << 2,
+    ACCESS_LOCKED_STATE = 1 << 3, /* hidden state that glibc locks, though POSIX does not say so */
+    ACCESS_AMBIGUOUS = 1 << 4,    /* its pointer may point to several objects */
+    ACCESS_BLURRED = 1 << 5,      /* to so many, or a budget cost so much, that it says little */
+    ACCESS_STAND_IN = 1 << 6,     /* to a known object, listed again under the world that has it */
+    ACCESS_DIRECT = 1 << 7,       /* it names the variable */
+    ACCESS_VARIABLE_INDEX = 1 << 8, /* its address comes from some `array[i]` */
+};
+
+struct access {
+    value_id value, address;
+    path_node_id node;
+    member_id member;
+    uint16_t flags, own;
+    uint8_t kind; /* enum access_kind */
+    int8_t shift;
+};
+
+struct access_class {
+    struct moment moment;
+    uint32_t guards; /* see guards.h */
+    member_id member;
+    term_id path; /* how its pointer is reached from a global, if it is */
+    uint16_t flags, own;
+    uint8_t kind;
+    int8_t shift;
+    uint16_t alone;
+};
+_Static_assert(sizeof(struct access_class) == 32, "classes are interned, so they must have no padding");
+
+struct class_member {
+    uint32_t access;
+    visit_id visit;
+};
+
+struct class_entry {
+    struct access_class class;
+    VEC(struct class_member) members; /* one per value and user's call */
+};
+
+struct extent {
+    target_id target;
+    uint32_t size;
+    id_vec accesses;
+    bool written, freed, folded;
+    VEC(struct class_entry) classes;
+};
+
+struct access_index {
+    VEC(struct access) accesses;
+    VEC(struct extent) extents;
+    VEC(id_vec) extents_of; /* by object */
+    size_t source_count;    /* distinct values */
+
+    struct map extent_of, sources, class_of, members;
+    struct intern_table classes, guard_lists;
+    VEC(struct guard) guard_draft;
+    bool has_foreign_members;
+};
+
+struct access_index *index_accesses(struct checker *checker);
+/* Folds the extent's accesses on first use. */
+const struct extent *folded_extent(struct checker *checker, uint32_t extent);
+/* Appends the extents that overlap some bytes. */
+void overlapping_extents(struct checker *checker, target_id target, uint32_t size, id_vec *found);
+
+static inline struct extent *extent_at(const struct checker *checker, uint32_t id)
+{
+    return &checker->accesses->extents.items[id];
+}
+
+static inline const struct access *access_at(const struct checker *checker, uint32_t id)
+{
+    return &checker->accesses->accesses.items[id];
+}
+
+static inline struct occurrence member_occurrence(const struct checker *checker, struct class_member member)
+{
+    const struct access *access = access_at(checker, member.access);
+    return (struct occurrence){member.visit, access->node, .value = access->value};
+}
+
+static inline const char *access_role(enum access_kind kind)
+{
+    return kind == ACCESS_READ ? "read" : kind == ACCESS_WRITE ? "write" : "free";
+}
+#endif

@@ -1,0 +1,78 @@
+#include "check/checks.h"
+
+#include "check/accesses.h"
+
+static bool is_ignored_function(const struct program *program, const char *name)
+{
+    for (uint32_t i = 0; i < program->annotations.count; i++) {
+        struct annotation annotation = program->annotations.items[i];
+        if (annotation.function && same_string(string_at(program, annotation.text), IGNORE_ANNOTATION) &&
+            same_string(string_at(program, function_at(program, annotation.function)->source_name), name))
+            return true;
+    }
+    return false;
+}
+
+void add_finding(struct checker *checker, struct finding finding)
+{
+    if (!is_wanted(checker, finding.kind, finding.level))
+        return;
+    if (!finding.leading_sites)
+        finding.leading_sites = finding.sites.count;
+    for (uint32_t i = 0; i < finding.leading_sites; i++)
+        if (is_ignored_function(checker->program, finding.sites.items[i].location.function))
+            return;
+    VEC_PUSH(checker->arena, checker->report->findings, finding);
+}
+
+static void list_node_effects(struct checker *checker, path_node_id id)
+{
+    const struct path_node *node = node_at(checker->paths, id);
+    const id_vec *visits = &checker->threads->visits_of[node->instance];
+    for (const struct path_edge *edge = first_edge(checker->paths, id); edge; edge = edge_at(checker->paths, edge->next)) {
+        if (edge->kind != EDGE_EFFECT || edge->failed)
+            continue;
+        for (uint32_t i = 0; i < visits->count; i++)
+            if (moment_at(checker->threads, visits->items[i], id).lifetimes)
+                VEC_PUSH(checker->arena, checker->effects, (struct occurrence){visits->items[i], id, node->last, edge});
+        if (visits->count && edge->effect == EFFECT_SEMAPHORE_POST && edge->outcome == LOCK_NOT_HELD)
+            checker->signalling_semaphores = set_union(&checker->memory->sets, checker->signalling_semaphores,
+                                                       only_lock(checker->paths, edge->subject)->targets);
+    }
+}
+
+struct checker *run_checks(struct threads *threads, struct check_options options, struct report *report)
+{
+    struct checker *checker = ARENA_NEW(threads->arena, struct checker);
+    *checker = (struct checker){
+        .arena = threads->arena,
+        .program = threads->program,
+        .values = threads->values,
+        .memory = threads->values->memory,
+        .paths = threads->paths,
+        .locksets = threads->paths->locksets,
+        .threads = threads,
+        .options = options,
+        .report = report,
+        .thread_names = ARENA_ARRAY(threads->arena, const char *, threads->threads.count),
+    };
+    for (path_node_id node = 1; node < checker->paths->nodes.count; node++)
+        list_node_effects(checker, node);
+    checker->accesses = index_accesses(checker);
+    report->thread_count = threads->threads.count - 1;
+    report->access_count = checker->accesses->source_count;
+
+    /* Races come first: a flag that races orders nothing for the other checks. */
+    check_races(checker);
+    check_deadlocks(checker);
+    check_signal_handlers(checker);
+    check_missing_unlocks(checker);
+    check_lock_misuse(checker);
+    check_atomicity(checker);
+    check_order(checker);
+    check_relations(checker);
+    check_contracts(checker);
+    list_assumptions(checker);
+    report_finish(report);
+    return checker;
+}

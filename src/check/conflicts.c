@@ -1,0 +1,211 @@
+#include "check/conflicts.h"
+
+#include <string.h>
+
+enum { MOST_LISTED_PAIRS = 64 };
+
+static bool is_guarded(struct checker *checker, const struct access_class *class)
+{
+    struct guard_list guards = guards_in(checker, class->guards);
+    for (uint32_t i = 0; i < guards.count; i++)
+        if (guards.items[i].kind != LOCK_ONCE && is_real_guard(checker, &guards.items[i]))
+            return true;
+    return false;
+}
+
+/* A lock that is merely held further up the stack, around one of many reads, says little; one
+ * that is held at a write does. */
+static bool is_usually_guarded(struct checker *checker, const struct extent *extent)
+{
+    for (uint32_t i = 0; i < extent->classes.count; i++) {
+        const struct access_class *class = &extent->classes.items[i].class;
+        if (class->kind != ACCESS_FREE && !(class->own & OWN_FRESH) && is_guarded(checker, class))
+            return true;
+    }
+    return false;
+}
+
+/* Indexes are left out, so that one array is one location. */
+static void append_without_indexes(struct text *text, const char *name)
+{
+    while (*name) {
+        size_t plain = strcspn(name, "[");
+        text_append(text, name, plain);
+        name += plain + strcspn(name + plain, "]");
+        name += *name == ']';
+    }
+}
+
+static struct location_conflicts *location_for(struct conflict_search *search, struct judged_pair pair)
+{
+    struct checker *checker = search->checker;
+    const struct extent *extents[] = {extent_at(checker, pair.sides[0].extent), extent_at(checker, pair.sides[1].extent)};
+    bool second_named = !class_at(checker, pair.sides[0])->class.member && class_at(checker, pair.sides[1])->class.member;
+    int side = extents[0]->size != extents[1]->size ? extents[1]->size < extents[0]->size : second_named;
+    const struct access *access = access_at(checker, class_at(checker, pair.sides[side])->members.items[0].access);
+    uint32_t *known = map_slot(checker->arena, &search->location_of, pair_key(pair.sides[side].extent, access->member));
+    if (!*known) {
+        const char *name = memory_name(checker, extents[side]->target, extents[side]->size, access->address);
+        const struct object *object = object_of(checker->memory, extents[side]->target);
+        struct text key = {.arena = checker->arena};
+        text_printf(&key, "%u:", object->kind == OBJECT_GLOBAL || object->kind == OBJECT_STACK ? object->origin : 0);
+        append_without_indexes(&key, name + (*name == '*'));
+        *known = intern(checker->arena, &search->keys, text_string(&key), key.bytes.count);
+        if (*known > search->locations.count)
+            VEC_PUSH(checker->arena, search->locations, (struct location_conflicts){name, extents[side]->target, .best = pair});
+    }
+    return &search->locations.items[*known - 1];
+}
+
+/* The pair that tells the story best has one side locked and the other not, in two threads. */
+static int clarity(const struct checker *checker, struct judged_pair pair)
+{
+    const struct access_class *a = &class_at(checker, pair.sides[0])->class, *b = &class_at(checker, pair.sides[1])->class;
+    if (pair.verdict.level == LEVEL_SAFE)
+        return (pair.verdict.reason != REASON_SAME_THREAD) + (!a->alone && !b->alone);
+    return 32 * (int)pair.verdict.level + 8 * !((a->flags | b->flags) & ACCESS_AMBIGUOUS) + 4 * (!a->guards != !b->guards) +
+           2 * (a->moment.thread != b->moment.thread) + (a->kind != ACCESS_READ && b->kind != ACCESS_READ);
+}
+
+static void keep(struct conflict_search *search, struct judged_pair pair)
+{
+    struct checker *checker = search->checker;
+    struct location_conflicts *location = location_for(search, pair);
+    if (clarity(checker, pair) > clarity(checker, location->best))
+        location->best = pair;
+    bool adds = false;
+    uint64_t here = hash_mix(pair_key((uint32_t)(location - search->locations.items) + 1, pair.verdict.level));
+    for (int side = 0; side < 2 && pair.verdict.level != LEVEL_SAFE; side++)
+        adds |= map_add(checker->arena, &search->covered, here ^ pair_key(pair.sides[side].extent, pair.sides[side].index));
+    if (adds)
+        VEC_PUSH(checker->arena, location->pairs, pair);
+}
+
+static bool can_conflict(const struct conflict_search *search, const struct access_class *a, const struct access_class *b)
+{
+    if (search->only_frees ? (a->kind == ACCESS_FREE) == (b->kind == ACCESS_FREE) : a->kind == ACCESS_READ && b->kind == ACCESS_READ)
+        return false;
+    return !(a->flags & b->flags & ACCESS_STAND_IN) && (search->lowest == LEVEL_SAFE || (!a->alone && !b->alone));
+}
+
+static void compare_extents(struct conflict_search *search, uint32_t first, uint32_t second)
+{
+    struct checker *checker = search->checker;
+    struct conflict conflict = {.extents = {folded_extent(checker, first), folded_extent(checker, second)}};
+    const struct extent *narrow = conflict.extents[conflict.extents[1]->size < conflict.extents[0]->size];
+    conflict.usually_guarded = is_usually_guarded(checker, narrow);
+    for (uint32_t i = 0; i < conflict.extents[0]->classes.count; i++)
+        for (uint32_t j = first == second ? i : 0; j < conflict.extents[1]->classes.count; j++) {
+            conflict.classes[0] = &conflict.extents[0]->classes.items[i].class;
+            conflict.classes[1] = &conflict.extents[1]->classes.items[j].class;
+            if (!can_conflict(search, conflict.classes[0], conflict.classes[1]))
+                continue;
+            struct verdict verdict = search->judge(checker, &conflict);
+            if (verdict.level >= search->lowest)
+                keep(search, (struct judged_pair){{{first, i}, {second, j}}, verdict});
+        }
+}
+
+struct placed_extent {
+    int64_t start, end;
+    uint32_t id;
+};
+
+static int compare_starts(const void *left, const void *right)
+{
+    const struct placed_extent *a = left, *b = right;
+    return a->start != b->start ? THREE_WAY(a->start, b->start) : THREE_WAY(a->id, b->id);
+}
+
+void find_conflicts(struct conflict_search *search, object_id object)
+{
+    struct checker *checker = search->checker;
+    const id_vec *ids = &checker->accesses->extents_of.items[object];
+    VEC(struct placed_extent) placed = {0};
+    for (uint32_t i = 0; i < ids->count; i++) {
+        const struct extent *extent = extent_at(checker, ids->items[i]);
+        const struct target *target = target_at(checker->memory, extent->target);
+        int64_t length = (int64_t)extent->size + target->width + (target->stride ? target->span : 0);
+        VEC_PUSH(checker->arena, placed, (struct placed_extent){target->offset, target->offset + length, ids->items[i]});
+    }
+    VEC_SORT(placed, compare_starts);
+    for (uint32_t i = 0; i < placed.count; i++)
+        for (uint32_t j = i; j < placed.count && placed.items[j].start < placed.items[i].end; j++) {
+            const struct extent *a = extent_at(checker, placed.items[i].id), *b = extent_at(checker, placed.items[j].id);
+            bool relevant = search->only_frees ? a->freed || b->freed : a->written || b->written;
+            if (relevant && targets_overlap(target_at(checker->memory, a->target), a->size, target_at(checker->memory, b->target), b->size))
+                compare_extents(search, placed.items[i].id, placed.items[j].id);
+        }
+}
+
+/* One site per line and thread. A line that reads and writes is a write. */
+static uint32_t site_for(struct checker *checker, struct finding *finding, struct map *sites, struct class_member member)
+{
+    struct occurrence occurrence = member_occurrence(checker, member);
+    struct location location = user_location(checker, occurrence);
+    const char *thread = thread_name(checker, visit_at(checker->threads, member.visit)->entry.thread);
+    const uintptr_t words[] = {(uintptr_t)location.file, (uintptr_t)location.function, location.line, (uintptr_t)thread,
+                               locks_held(checker->threads, occurrence.visit, occurrence.node) != 0};
+    uint32_t *index = map_slot(checker->arena, sites, hash_bytes(words, sizeof words));
+    const struct access *access = access_at(checker, member.access);
+    const char *role = access_role(access->kind);
+    if (*index && (access->kind == ACCESS_READ || !same_string(finding->sites.items[*index - 1].role, "read")))
+        return *index - 1;
+    const struct value *value = value_at(checker->program, access->value);
+    const char *callee = function_name(checker->program, direct_callee(checker->program, value));
+    const char *action = access->flags & ACCESS_ATOMIC ? format_string(checker->arena, "atomic %s", role)
+                         : *callee && !starts_with(callee, "llvm.") && !same_string(callee, role)
+                             ? format_string(checker->arena, "%s by %s()", role, callee) : role;
+    struct site site = site_at(checker, occurrence, role, action);
+    if (*index)
+        finding->sites.items[*index - 1] = site;
+    else
+        *index = VEC_PUSH(checker->arena, finding->sites, site) + 1;
+    return *index - 1;
+}
+
+static void add_pair(struct checker *checker, struct finding *finding, struct map *sites, struct judged_pair pair)
+{
+    uint32_t ends[2];
+    for (int side = 0; side < 2; side++)
+        ends[side] = site_for(checker, finding, sites, class_at(checker, pair.sides[side])->members.items[0]);
+    struct site_pair listed = {MIN(ends[0], ends[1]), MAX(ends[0], ends[1])};
+    if (finding->pairs.count < MOST_LISTED_PAIRS && map_add(checker->arena, sites, pair_key(listed.first, listed.second)))
+        VEC_PUSH(checker->arena, finding->pairs, listed);
+}
+
+/* The side to repair goes first: the one that frees, else has no lock, else writes. */
+static struct judged_pair culprit_first(const struct checker *checker, struct judged_pair pair)
+{
+    const struct access_class *a = &class_at(checker, pair.sides[0])->class, *b = &class_at(checker, pair.sides[1])->class;
+    bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
+    bool swap = !frees && !a->guards != !b->guards ? !b->guards : b->kind > a->kind;
+    return (struct judged_pair){{pair.sides[swap], pair.sides[!swap]}, pair.verdict};
+}
+
+struct finding finding_from(struct checker *checker, const struct location_conflicts *location, enum level lowest)
+{
+    struct finding finding = {.level = location->best.verdict.level, .reason = verdict_reason(location->best.verdict), .object = location->name};
+    struct map sites = {0};
+    add_pair(checker, &finding, &sites, culprit_first(checker, location->best));
+    finding.leading_sites = finding.sites.count;
+    for (uint32_t i = 0; i < location->pairs.count; i++) {
+        struct judged_pair pair = location->pairs.items[i];
+        if (pair.verdict.level < lowest)
+            continue;
+        add_pair(checker, &finding, &sites, pair);
+        for (int side = 0; side < 2; side++) {
+            const struct class_entry *entry = class_at(checker, pair.sides[side]);
+            if (!map_add(checker->arena, &sites, ~pair_key(pair.sides[side].extent, pair.sides[side].index)))
+                continue;
+            for (uint32_t j = 1; j < entry->members.count; j++)
+                site_for(checker, &finding, &sites, entry->members.items[j]);
+        }
+    }
+    const struct object *object = object_of(checker->memory, location->target);
+    if (object->kind == OBJECT_STACK)
+        finding.identity = function_name(checker->program, function_of(checker->program, object->origin));
+    else if (object->kind == OBJECT_GLOBAL)
+        finding.identity = base_name(location_of(checker->program, global_at(checker->program, object->origin)->place).file);
+    return finding;
+}

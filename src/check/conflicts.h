@@ -1,0 +1,43 @@
+/* Comparing the classes of overlapping extents, and gathering the results by location. */
+#ifndef CHECK_CONFLICTS_H
+#define CHECK_CONFLICTS_H
+#include "check/rules.h"
+#include "check/sites.h"
+
+struct class_ref {
+    uint32_t extent, index;
+};
+
+struct judged_pair {
+    struct class_ref sides[2];
+    struct verdict verdict;
+};
+
+/* What one finding is made from. */
+struct location_conflicts {
+    const char *name;
+    target_id target;
+    struct judged_pair best;
+    VEC(struct judged_pair) pairs; /* enough to cover every class that takes part */
+};
+
+struct conflict_search {
+    struct checker *checker;
+    struct verdict (*judge)(struct checker *checker, const struct conflict *conflict);
+    enum level lowest; /* that is kept */
+    bool only_frees;   /* pairs of a free and something else */
+
+    VEC(struct location_conflicts) locations;
+    struct intern_table keys;
+    struct map covered, location_of;
+};
+
+void find_conflicts(struct conflict_search *search, object_id object);
+/* A finding with its sites and pairs; the first two sites are those of the best pair. */
+struct finding finding_from(struct checker *checker, const struct location_conflicts *location, enum level lowest);
+
+static inline const struct class_entry *class_at(const struct checker *checker, struct class_ref ref)
+{
+    return &extent_at(checker, ref.extent)->classes.items[ref.index];
+}
+#endif

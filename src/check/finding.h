@@ -1,0 +1,96 @@
+/* What the checks produce, and the reports print. It refers to nothing in the analysis. */
+#ifndef CHECK_FINDING_H
+#define CHECK_FINDING_H
+#include "support/text.h"
+
+enum finding_kind {
+    KIND_DATA_RACE,
+    KIND_DEADLOCK,
+    KIND_DOUBLE_LOCK,
+    KIND_MISSING_UNLOCK,
+    KIND_BAD_UNLOCK,
+    KIND_ATOMICITY_VIOLATION,
+    KIND_ORDER_VIOLATION,
+    KIND_GUARD_VIOLATION,
+    KIND_COUNT,
+};
+
+enum level { LEVEL_SAFE, LEVEL_POSSIBLE, LEVEL_LIKELY, LEVEL_CONFIRMED, LEVEL_COUNT };
+
+extern const char *const kind_names[KIND_COUNT];
+extern const char *const level_names[LEVEL_COUNT];
+
+/* `line` is 0 without debug information. */
+struct location {
+    const char *file, *directory, *function;
+    uint32_t line, column;
+};
+
+struct site {
+    const char *role;   /* one word, such as "write" or "wants" */
+    const char *action; /* the same for people, such as "waits for 'b'" */
+    struct location location;
+    VEC(struct location) stack; /* callers, innermost first */
+    const char *thread;
+    const char *thread_phrase; /* "thread 'teller' (started in a loop at bank.c:41)" */
+    struct location created;
+    string_vec locks;
+    uint32_t value; /* the analysis's id for it, so that graphs can mark it */
+};
+
+struct site_pair {
+    uint32_t first, second;
+};
+
+struct finding {
+    enum finding_kind kind;
+    enum level level;
+    const char *message, *object;
+    const char *identity; /* what tells it from other findings on an object of that name */
+    const char *conflict; /* "read-write" or "write-write", for a race */
+    const char *guard;    /* the lock that usually guards the object */
+    const char *help;
+    const char *reason; /* why it is only possible, or safe */
+    const char *group;  /* shared by findings with one cause */
+    char fingerprint[17];
+    int rank; /* higher is shown first */
+    VEC(struct site) sites;
+    uint32_t leading_sites; /* how many tell the story; the rest are more of the same */
+    VEC(struct site_pair) pairs;
+    string_vec interleaving;
+};
+
+struct assumption {
+    const char *message;
+    struct location location;
+};
+
+struct phase_cost {
+    const char *name;
+    double seconds;
+    long peak_kilobytes;
+};
+
+struct count {
+    const char *name;
+    size_t value;
+};
+
+typedef VEC(struct finding) finding_vec;
+
+struct report {
+    struct arena *arena;
+    finding_vec findings, safe;
+    VEC(struct assumption) assumptions;
+    bool incomplete;
+    size_t thread_count, access_count;
+    double seconds;
+    VEC(struct phase_cost) phases;
+    VEC(struct count) counts;
+};
+
+/* Sorts findings by level and rank, keeps groups together, and gives each its fingerprint. */
+void report_finish(struct report *report);
+/* "bank.c:14", or the function's name without debug information. */
+const char *location_text(struct arena *arena, const struct location *location);
+#endif

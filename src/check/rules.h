@@ -1,0 +1,84 @@
+/* Every rule that keeps a finding from being `likely`, each with its reason. */
+#ifndef CHECK_RULES_H
+#define CHECK_RULES_H
+#include "check/accesses.h"
+
+enum reason {
+    REASON_NONE,
+    /* Safe when proved, and otherwise possible. */
+    REASON_SAME_THREAD,
+    REASON_LIFETIME,
+    REASON_LIFECYCLE,
+    REASON_SEMAPHORE,
+    REASON_FLAG,
+    REASON_HAND_OFF,
+    REASON_LAST_REFERENCE,
+    REASON_BARRIER,
+    REASON_GATE,
+    REASON_ONCE,
+    REASON_COMMON_LOCK,
+    REASON_ATOMIC,
+    REASON_UNPUBLISHED,
+    REASON_OWN_OBJECT,
+    REASON_PARTITIONED,
+    REASON_TICKET,
+    REASON_UNLINKED,
+    /* Never more than possible. */
+    REASON_MAYBE_SAME_LOCK,
+    REASON_CONDITIONAL_LOCK,
+    REASON_GROUP_LOCK,
+    REASON_SIGNAL_HANDLER,
+    REASON_CALLBACK,
+    REASON_LOCKED_STATE,
+    REASON_TYPES_DIFFER,
+    REASON_VAGUE_POINTER,
+    REASON_MANY_OBJECTS,
+    REASON_NO_THREAD_EVIDENCE,
+    REASON_LIBRARY_INTERNALS,
+    REASON_ORDERED_LOCKS,
+    REASON_VAGUE_LOCK,
+    REASON_MAYBE_GATE,
+    REASON_OTHER_SIGNALLER,
+    REASON_SEARCH_BUDGET,
+    REASON_MAYBE_RECURSIVE,
+    REASON_CORRELATED_PATHS,
+    REASON_BY_DESIGN,
+    REASON_MASKED_SIGNALS,
+    REASON_CANNOT_INVALIDATE,
+    REASON_BUILT_IN_RELATION,
+    REASON_COUNT,
+};
+
+struct verdict {
+    enum level level;
+    enum reason reason;
+};
+
+/* Two classes of access to overlapping extents, at least one of which writes. */
+struct conflict {
+    const struct extent *extents[2];
+    const struct access_class *classes[2];
+    bool usually_guarded; /* threads hold some lock at other accesses to this place */
+};
+
+#define LIKELY ((struct verdict){LEVEL_LIKELY, REASON_NONE})
+
+static inline struct verdict possible(enum reason reason)
+{
+    return (struct verdict){LEVEL_POSSIBLE, reason};
+}
+
+/* The lower of two; the first if they are level. */
+static inline struct verdict weaker(struct verdict a, struct verdict b)
+{
+    return b.level < a.level ? b : a;
+}
+
+/* NULL for a likely verdict. */
+const char *verdict_reason(struct verdict verdict);
+/* Whether two moments can coincide. */
+struct verdict judge_moments(struct checker *checker, struct moment a, struct moment b);
+/* Whether two accesses can reach the same memory with nothing to order them; locks aside. */
+struct verdict judge_overlap(struct checker *checker, const struct conflict *conflict);
+struct verdict judge_race(struct checker *checker, const struct conflict *conflict);
+#endif

@@ -1,0 +1,75 @@
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+
+#include "cli/analyse.h"
+#include "report/report.h"
+#include "support/file.h"
+
+/* The analysis recurses along call chains. Only the pages that it touches are ever backed. */
+#define STACK_SIZE ((size_t)1 << 30)
+
+struct invocation {
+    struct arena *arena;
+    struct options options;
+    struct error error;
+    enum exit_status status;
+};
+
+static enum exit_status print(struct invocation *invocation, const char *message)
+{
+    struct text out = {.arena = invocation->arena};
+    text_printf(&out, "%s", message);
+    return write_file(NULL, &out, &invocation->error) ? STATUS_CLEAN : STATUS_FAILED;
+}
+
+static enum exit_status dispatch(struct invocation *invocation)
+{
+    const struct options *options = &invocation->options;
+    switch (options->command) {
+    case COMMAND_HELP:
+        return print(invocation, usage);
+    case COMMAND_VERSION:
+        return print(invocation, format_string(invocation->arena, "racecheck %s (LLVM %s)\n", RACECHECK_VERSION, llvm_version()));
+    case COMMAND_EXPLAIN: {
+        int kind = choose_word("kind", options->load.inputs.items[0], kind_names, KIND_COUNT, &invocation->error);
+        return kind < 0 ? STATUS_FAILED : print(invocation, explanation((enum finding_kind)kind));
+    }
+    default:
+        return analyse_command(invocation->arena, options, &invocation->error);
+    }
+}
+
+static void *run(void *argument)
+{
+    struct invocation *invocation = argument;
+    invocation->status = dispatch(invocation);
+    return NULL;
+}
+
+static void run_on_large_stack(struct invocation *invocation)
+{
+    pthread_attr_t attributes;
+    pthread_t thread;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    if (pthread_create(&thread, &attributes, run, invocation) == 0)
+        pthread_join(thread, NULL);
+    else
+        run(invocation);
+    pthread_attr_destroy(&attributes);
+}
+
+int main(int argc, char **argv)
+{
+    /* A closed pipe or a file-size limit is an error to report, not a reason to die. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    struct invocation invocation = {.arena = arena_new(), .status = STATUS_FAILED};
+    if (parse_options(invocation.arena, argc, argv, &invocation.options, &invocation.error))
+        run_on_large_stack(&invocation);
+    if (invocation.status == STATUS_FAILED)
+        fprintf(stderr, "racecheck: error: %s\n", invocation.error.message);
+    arena_free(invocation.arena);
+    return (int)invocation.status;
+}

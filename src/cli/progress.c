@@ -1,0 +1,67 @@
+#include "cli/progress.h"
+
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+/* It writes to a copy of standard error, because the loader silences the original at times. */
+static void *tick(void *argument)
+{
+    struct progress *progress = argument;
+    bool drawn = false;
+    pthread_mutex_lock(&progress->lock);
+    while (progress->phase) {
+        struct timespec deadline;
+        clock_gettime(CLOCK_REALTIME, &deadline);
+        deadline.tv_sec++;
+        if (pthread_cond_timedwait(&progress->finished, &progress->lock, &deadline) && progress->phase) {
+            dprintf(progress->terminal, "\r\033[Kracecheck: %s (%.0f s)\r", progress->phase, now() - progress->started);
+            drawn = true;
+        }
+    }
+    pthread_mutex_unlock(&progress->lock);
+    if (drawn)
+        dprintf(progress->terminal, "\033[K");
+    return NULL;
+}
+
+void progress_start(struct progress *progress, struct report *report, const char *first_phase)
+{
+    *progress = (struct progress){.report = report, .started = now(), .phase_started = now(), .terminal = -1, .phase = first_phase,
+                                  .lock = PTHREAD_MUTEX_INITIALIZER, .finished = PTHREAD_COND_INITIALIZER};
+    if (isatty(STDERR_FILENO) && !same_string(getenv("TERM"), "dumb"))
+        progress->terminal = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
+    progress->ticking = progress->terminal >= 0 && pthread_create(&progress->ticker, NULL, tick, progress) == 0;
+}
+
+void progress_phase(struct progress *progress, const char *phase)
+{
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    double time = now();
+    pthread_mutex_lock(&progress->lock);
+    VEC_PUSH(progress->report->arena, progress->report->phases, (struct phase_cost){progress->phase, time - progress->phase_started, usage.ru_maxrss});
+    progress->phase = phase;
+    pthread_mutex_unlock(&progress->lock);
+    progress->phase_started = time;
+    progress->report->seconds = time - progress->started;
+}
+
+void progress_finish(struct progress *progress)
+{
+    progress_phase(progress, NULL);
+    pthread_cond_signal(&progress->finished);
+    if (progress->ticking)
+        pthread_join(progress->ticker, NULL);
+    if (progress->terminal >= 0)
+        close(progress->terminal);
+}

@@ -54,4 +54,8 @@ functions:
   - {names: [pthread_sigmask, sigprocmask], does: mask-signals}
 
   # The rest touch nothing that the program can see.
-  - {names: [pthread_*, __pthread_*, sem_*, sched_*, thrd_*, cnd_*, tss_*]}
+  - {names: [pthread_attr_*, pthread_mutexattr_*, pthread_condattr_*, pthread_rwlockattr_*,
+             pthread_barrierattr_*, pthread_cond_init, pthread_self, pthread_equal, pthread_detach,
+             pthread_cancel, pthread_testcancel, pthread_kill, pthread_yield, pthread_set*,
+             pthread_get*, pthread_key_delete, __pthread_*, sem_close, sem_unlink, sched_*, thrd_*,
+             cnd_init, tss_delete]}

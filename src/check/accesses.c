@@ -2,6 +2,8 @@
 
 /* A pointer with more objects than this is taken to say little about which one it is. */
 enum { FEW_OBJECTS = 8 };
+/* Past this many classes in an extent, the moments of one thread are merged. */
+enum { MOST_EXACT_CLASSES = 40 };
 
 static bool is_ignored(const struct checker *checker, const struct access *access, const struct object *object)
 {
@@ -41,7 +43,7 @@ static void add_to_world(struct checker *checker, enum world world, member_id id
     const struct member *member = member_at(checker->program, id);
     add_to_extent(checker, world_target(checker->memory, world, id), MIN(size, MAX(member->size, 1)), access);
     struct range inner = type_at(checker->program, member->type)->members;
-    for (member_id at = inner.first; size > POINTER_SIZE && at < range_end(inner); at++)
+    for (member_id at = inner.first; at < range_end(inner); at++)
         add_to_world(checker, world, at, UNBOUNDED, access);
 }
 
@@ -190,9 +192,16 @@ static void fold(struct checker *checker, struct extent *extent, uint32_t id, vi
     else
         class.guards = guards_for(checker, access, visit, extent->target);
     class.flags |= visit_at(checker->threads, visit)->merged_locks ? ACCESS_BLURRED : 0;
-    uint32_t *position = map_slot(checker->arena, &index->class_of, intern(checker->arena, &index->classes, &class, sizeof class));
+    struct access_class key = class;
+    bool crowded = extent->classes.count >= MOST_EXACT_CLASSES && !map_get(&index->class_of, hash_bytes(&key, sizeof key));
+    if (crowded)
+        key.moment = (struct moment){class.moment.thread, .lifetimes = !lifetimes_at(checker->threads, class.moment.lifetimes)->live};
+    uint32_t *position = map_slot(checker->arena, &index->class_of, hash_bytes(&key, sizeof key));
     if (!*position)
         *position = VEC_PUSH(checker->arena, extent->classes, (struct class_entry){.class = class}) + 1;
+    struct moment *moment = &extent->classes.items[*position - 1].class.moment;
+    if (crowded)
+        *moment = moments_merge(checker->threads, *moment, class.moment);
     uint64_t member = hash_mix(pair_key(*position, access->value)) ^ visit_at(checker->threads, visit)->anchor;
     if (map_add(checker->arena, &index->members, member))
         VEC_PUSH(checker->arena, extent->classes.items[*position - 1].members, (struct class_member){id, visit});

@@ -40,7 +40,7 @@ struct access_class {
     int8_t shift;
     uint16_t alone;
 };
-_Static_assert(sizeof(struct access_class) == 32, "classes are interned, so they must have no padding");
+_Static_assert(sizeof(struct access_class) == 32, "classes are hashed, so they must have no padding");
 
 struct class_member {
     uint32_t access;
@@ -67,7 +67,7 @@ struct access_index {
     size_t source_count;    /* distinct values */
 
     struct map extent_of, sources, class_of, members;
-    struct intern_table classes, guard_lists;
+    struct intern_table guard_lists;
     VEC(struct guard) guard_draft;
     bool has_foreign_members;
 };

@@ -15,6 +15,7 @@ struct examination {
     instance_id instance;
     touch_vec touches;
     struct map *reported;
+    value_id next_relock; /* after the first step in hand */
 };
 
 /* The test of `read` that decides whether `later` runs, or 0. */
@@ -49,11 +50,14 @@ static bool is_validated(const struct examination *examination, const struct tou
 static enum pattern pattern_of(const struct examination *examination, const struct touch *first, const struct touch *later)
 {
     const struct checker *checker = examination->checker;
-    if (later->address != first->address || later->value <= first->value || is_validated(examination, first, later))
+    if (later->address != first->address || later->value <= first->value || later->value < examination->next_relock)
         return NO_PATTERN;
+    enum pattern pattern = NO_PATTERN;
     if (later->writes && !later->updates && depends_on(checker->program, later->stored, first->value, true, DEPENDENCE_DEPTH))
-        return WRITES_BACK;
-    return (later->writes || later->dereferenced) && deciding_test(checker, first->value, later->value) ? RELIES_ON_TEST : NO_PATTERN;
+        pattern = WRITES_BACK;
+    else if ((later->writes || later->dereferenced) && deciding_test(checker, first->value, later->value))
+        pattern = RELIES_ON_TEST;
+    return pattern && !is_validated(examination, first, later) ? pattern : NO_PATTERN;
 }
 
 static bool keeps_any(struct checker *checker, path_node_id node, lockset_id held)
@@ -200,8 +204,10 @@ static void examine_pair(struct examination *examination, const struct touch *fi
 {
     struct checker *checker = examination->checker;
     enum pattern pattern = pattern_of(examination, first, later);
+    if (!pattern)
+        return;
     uint64_t key = pair_key(function_of(checker->program, first->value), first->address);
-    if (!pattern || map_get(examination->reported, key) || !is_separated(checker, first, later))
+    if (map_get(examination->reported, key) || !is_separated(checker, first, later))
         return;
     const struct touch *steps[] = {first, later};
     struct interference found = find_interference(examination, pattern, steps);
@@ -213,16 +219,48 @@ static void examine_pair(struct examination *examination, const struct touch *fi
         report(checker, pattern, steps, found);
 }
 
+/* The values at which an instance enters a critical section, itself or in a callee; sorted. */
+static id_vec list_acquisitions(struct checker *checker, instance_id id)
+{
+    struct paths *paths = checker->paths;
+    const id_vec *nodes = &instance_at(paths, id)->nodes;
+    id_vec values = {0};
+    for (uint32_t i = 0; i < nodes->count; i++) {
+        const struct path_edge *edge = first_edge(paths, nodes->items[i]);
+        if (edge && (edge->outcome == LOCK_ACQUIRED || edge->effect == EFFECT_CONDITION_WAIT ||
+                     (edge->kind == EDGE_ENTER && paths->summaries[instance_at(paths, edge->callee)->evaluation.frame].touched_locks)))
+            VEC_PUSH(checker->arena, values, node_at(paths, nodes->items[i])->last);
+    }
+    ids_sort_unique(&values);
+    return values;
+}
+
+static void examine_instance(struct examination *examination)
+{
+    id_vec acquisitions = list_acquisitions(examination->checker, examination->instance);
+    struct map seen = {0};
+    for (uint32_t i = 0; i < examination->touches.count; i++) {
+        const struct touch *first = &examination->touches.items[i];
+        uint32_t next = 0;
+        while (next < acquisitions.count && acquisitions.items[next] <= first->value)
+            next++;
+        if (!first->yields || next == acquisitions.count || !map_add(examination->checker->arena, &seen, pair_key(first->value, first->address)))
+            continue;
+        examination->next_relock = acquisitions.items[next];
+        for (uint32_t j = 0; j < examination->touches.count; j++)
+            examine_pair(examination, first, &examination->touches.items[j]);
+    }
+}
+
 void check_atomicity(struct checker *checker)
 {
     struct map reported = {0};
     struct touch_index *index = touch_index_new(checker);
     for (instance_id id = 1; is_wanted(checker, KIND_ATOMICITY_VIOLATION, LEVEL_LIKELY) && id < checker->paths->instances.count; id++) {
-        if (!checker->threads->visits_of[id].count)
-            continue;
-        struct examination examination = {checker, id, *locked_touches(index, id), &reported};
-        for (uint32_t i = 0; i < examination.touches.count; i++)
-            for (uint32_t j = 0; !examination.touches.items[i].writes && examination.touches.items[i].yields && j < examination.touches.count; j++)
-                examine_pair(&examination, &examination.touches.items[i], &examination.touches.items[j]);
+        struct examination examination = {checker, id, .reported = &reported};
+        if (checker->threads->visits_of[id].count)
+            examination.touches = *locked_touches(index, id);
+        if (examination.touches.count > 1)
+            examine_instance(&examination);
     }
 }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MOST_LISTED_PAIRS = 64 };
+enum { MOST_LISTED_PAIRS = 64, ENOUGH_PARTNERS = 8 };
 
 static bool is_guarded(struct checker *checker, const struct access_class *class)
 {
@@ -85,29 +85,55 @@ static bool can_conflict(const struct conflict_search *search, const struct acce
 {
     if (search->only_frees ? (a->kind == ACCESS_FREE) == (b->kind == ACCESS_FREE) : a->kind == ACCESS_READ && b->kind == ACCESS_READ)
         return false;
-    return !(a->flags & b->flags & ACCESS_STAND_IN) && (search->lowest == LEVEL_SAFE || (!a->alone && !b->alone));
+    return !(a->flags & b->flags & ACCESS_STAND_IN);
+}
+
+/* A class that is already part of a finding at its highest level needs no more partners. Each
+ * keeps looking for a few, so that the clearest pair is likely among them. */
+static bool is_settled(const struct candidate *candidate)
+{
+    return candidate->partners >= ENOUGH_PARTNERS;
+}
+
+static void list_candidates(struct conflict_search *search, uint32_t id, candidate_vec *candidates)
+{
+    const struct extent *extent = folded_extent(search->checker, id);
+    candidates->count = 0;
+    for (uint32_t i = 0; i < extent->classes.count; i++) {
+        enum level ceiling = ceiling_of(search->checker, &extent->classes.items[i].class);
+        if (ceiling >= search->lowest)
+            VEC_PUSH(search->checker->arena, *candidates, (struct candidate){&extent->classes.items[i].class, i, .ceiling = ceiling});
+    }
 }
 
 static void compare_extents(struct conflict_search *search, uint32_t first, uint32_t second)
 {
     struct checker *checker = search->checker;
-    struct conflict conflict = {.extents = {folded_extent(checker, first), folded_extent(checker, second)}};
-    const struct extent *narrow = conflict.extents[conflict.extents[1]->size < conflict.extents[0]->size];
-    conflict.usually_guarded = is_usually_guarded(checker, narrow);
-    for (uint32_t i = 0; i < conflict.extents[0]->classes.count; i++)
-        for (uint32_t j = first == second ? i : 0; j < conflict.extents[1]->classes.count; j++) {
-            conflict.classes[0] = &conflict.extents[0]->classes.items[i].class;
-            conflict.classes[1] = &conflict.extents[1]->classes.items[j].class;
-            if (!can_conflict(search, conflict.classes[0], conflict.classes[1]))
+    candidate_vec *left = &search->candidates[0], *right = &search->candidates[first != second];
+    list_candidates(search, first, left);
+    if (first != second)
+        list_candidates(search, second, right);
+    struct conflict conflict = {.extents = {extent_at(checker, first), extent_at(checker, second)}, .lowest = search->lowest};
+    conflict.usually_guarded = is_usually_guarded(checker, conflict.extents[conflict.extents[1]->size < conflict.extents[0]->size]);
+    for (uint32_t i = 0; i < left->count; i++)
+        for (uint32_t j = first == second ? i : 0; j < right->count; j++) {
+            struct candidate *a = &left->items[i], *b = &right->items[j];
+            if (!can_conflict(search, a->class, b->class) || (is_settled(a) && is_settled(b)))
                 continue;
+            conflict.classes[0] = a->class;
+            conflict.classes[1] = b->class;
             struct verdict verdict = search->judge(checker, &conflict);
-            if (verdict.level >= search->lowest)
-                keep(search, (struct judged_pair){{{first, i}, {second, j}}, verdict});
+            if (verdict.level < search->lowest)
+                continue;
+            keep(search, (struct judged_pair){{{first, a->index}, {second, b->index}}, verdict});
+            a->partners += verdict.level >= a->ceiling;
+            b->partners += verdict.level >= b->ceiling;
         }
 }
 
 struct placed_extent {
     int64_t start, end;
+    uint64_t shape; /* equal for extents with the same place and accesses in different objects */
     uint32_t id;
 };
 
@@ -126,14 +152,19 @@ void find_conflicts(struct conflict_search *search, object_id object)
         const struct extent *extent = extent_at(checker, ids->items[i]);
         const struct target *target = target_at(checker->memory, extent->target);
         int64_t length = (int64_t)extent->size + target->width + (target->stride ? target->span : 0);
-        VEC_PUSH(checker->arena, placed, (struct placed_extent){target->offset, target->offset + length, ids->items[i]});
+        uint64_t shape = hash_mix(pair_key((uint32_t)target->offset, target->stride) + (uint64_t)length) ^
+                         hash_bytes(extent->accesses.items, extent->accesses.count * sizeof(uint32_t));
+        VEC_PUSH(checker->arena, placed, (struct placed_extent){target->offset, target->offset + length, shape, ids->items[i]});
     }
     VEC_SORT(placed, compare_starts);
+    /* Allocations that all go to the same pointers would give the same finding again. */
+    bool has_twins = object_at(checker->memory, object)->kind == OBJECT_HEAP && !is_singleton(checker->values, object);
     for (uint32_t i = 0; i < placed.count; i++)
         for (uint32_t j = i; j < placed.count && placed.items[j].start < placed.items[i].end; j++) {
             const struct extent *a = extent_at(checker, placed.items[i].id), *b = extent_at(checker, placed.items[j].id);
             bool relevant = search->only_frees ? a->freed || b->freed : a->written || b->written;
-            if (relevant && targets_overlap(target_at(checker->memory, a->target), a->size, target_at(checker->memory, b->target), b->size))
+            if (relevant && targets_overlap(target_at(checker->memory, a->target), a->size, target_at(checker->memory, b->target), b->size) &&
+                (!has_twins || map_add(checker->arena, &search->compared, hash_mix(placed.items[i].shape) + placed.items[j].shape)))
                 compare_extents(search, placed.items[i].id, placed.items[j].id);
         }
 }

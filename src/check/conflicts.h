@@ -21,6 +21,14 @@ struct location_conflicts {
     VEC(struct judged_pair) pairs; /* enough to cover every class that takes part */
 };
 
+struct candidate {
+    const struct access_class *class;
+    uint32_t index, partners;
+    enum level ceiling;
+};
+
+typedef VEC(struct candidate) candidate_vec;
+
 struct conflict_search {
     struct checker *checker;
     struct verdict (*judge)(struct checker *checker, const struct conflict *conflict);
@@ -28,8 +36,9 @@ struct conflict_search {
     bool only_frees;   /* pairs of a free and something else */
 
     VEC(struct location_conflicts) locations;
+    candidate_vec candidates[2];
     struct intern_table keys;
-    struct map covered, location_of;
+    struct map covered, location_of, compared;
 };
 
 void find_conflicts(struct conflict_search *search, object_id object);

@@ -156,11 +156,46 @@ static void add_providers(struct collector *collector, uint32_t id)
             collector->result->list.items[i].doubt = REASON_OTHER_SIGNALLER;
 }
 
+static void spread_doubt(struct checker *checker, instance_id id)
+{
+    struct threads *threads = checker->threads;
+    const id_vec *nodes = &instance_at(checker->paths, id)->nodes;
+    for (uint32_t i = 0; i < nodes->count; i++)
+        for (const struct path_edge *edge = first_edge(checker->paths, nodes->items[i]); edge; edge = edge_at(checker->paths, edge->next)) {
+            set_id before = threads->doubtful_locks[edge->callee];
+            if (edge->kind != EDGE_ENTER)
+                continue;
+            threads->doubtful_locks[edge->callee] = set_union(&threads->sets, before, threads->doubtful_locks[id]);
+            if (threads->doubtful_locks[edge->callee] != before)
+                spread_doubt(checker, edge->callee);
+        }
+}
+
+/* Locks that callers only may hold are not told apart by call, and give only possible findings. */
+static void add_under_doubtful_locks(struct collector *collector)
+{
+    struct checker *checker = collector->checker;
+    for (instance_id id = 1; id < checker->paths->instances.count; id++)
+        if (checker->threads->doubtful_locks[id])
+            spread_doubt(checker, id);
+    for (uint32_t i = 0; i < checker->effects.count; i++) {
+        struct occurrence occurrence = checker->effects.items[i];
+        struct id_list doubtful = set_items(&checker->threads->sets, checker->threads->doubtful_locks[node_at(checker->paths, occurrence.node)->instance]);
+        uint32_t wanted = doubtful.count ? wanted_by(collector, occurrence) : 0;
+        for (uint32_t j = 0; wanted && j < doubtful.count; j++) {
+            struct held_lock lock = {.targets = doubtful.items[j], .flags = LOCK_MAYBE, .depth = 1};
+            add(collector, (struct dependency){resource_for(collector, RESOURCE_LOCK, lock.targets), wanted, lock, *subject_of(checker, occurrence), .where = occurrence});
+        }
+    }
+}
+
 struct dependencies *find_dependencies(struct checker *checker)
 {
     struct collector collector = {checker, .result = ARENA_NEW(checker->arena, struct dependencies)};
     for (uint32_t i = 0; i < checker->effects.count; i++)
         add_under_locks(&collector, checker->effects.items[i]);
+    if (checker->options.level == LEVEL_POSSIBLE)
+        add_under_doubtful_locks(&collector);
     for (uint32_t i = 0; collector.awaited.count && i < checker->effects.count; i++)
         add_before_thread_end(&collector, checker->effects.items[i]);
     for (uint32_t i = 0; i < collector.awaited.count; i++)

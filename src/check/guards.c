@@ -33,6 +33,26 @@ static enum tie tie_by_index(const struct terms *terms, term_id lock, term_id ad
     return TIE_NONE;
 }
 
+static bool is_given_object(const struct checker *checker, term_id id)
+{
+    const struct term *term = term_at(checker->values->terms, term_base(checker->values->terms, id));
+    return term->kind == TERM_PARAMETER || (term->kind == TERM_OPAQUE && value_at(checker->program, term->a)->op == OP_CALL);
+}
+
+/* `lock(&from->lock); to->balance += ...`, where both may be any of the same objects. */
+static bool belongs_to_another(const struct checker *checker, const struct guard *guard, term_id lock, term_id address, const struct target *data)
+{
+    const struct terms *terms = checker->values->terms;
+    struct id_list targets = set_items(&checker->memory->sets, guard->targets);
+    int64_t distance = term_offset(terms, lock) - term_offset(terms, address);
+    for (uint32_t i = 0; is_given_object(checker, lock) && is_given_object(checker, address) && i < targets.count; i++) {
+        const struct target *target = target_at(checker->memory, targets.items[i]);
+        if (target->object == data->object && target->offset - data->offset == distance && term_offset(terms, lock) == target->offset)
+            return true;
+    }
+    return false;
+}
+
 static void tie(const struct checker *checker, struct guard *guard, term_id lock, term_id address, const struct target *data)
 {
     const struct terms *terms = checker->values->terms;
@@ -51,7 +71,7 @@ static void tie(const struct checker *checker, struct guard *guard, term_id lock
         guard->tie = TIE_POINTER;
         guard->distance = (int32_t)(term_offset(terms, pointer->a) - term_offset(terms, address));
     } else {
-        guard->tie = guard->flags & LOCK_SKEWED ? TIE_SKEWED : tie_by_index(terms, lock, address);
+        guard->tie = guard->flags & LOCK_SKEWED || belongs_to_another(checker, guard, lock, address, data) ? TIE_SKEWED : tie_by_index(terms, lock, address);
     }
 }
 
@@ -139,7 +159,8 @@ static bool is_free_choice(struct checker *checker, struct side side)
 {
     struct id_list targets = set_items(&checker->memory->sets, side.guard->targets);
     for (uint32_t i = 0; i < targets.count; i++)
-        if (object_of(checker->memory, targets.items[i])->kind != OBJECT_GLOBAL)
+        if (object_of(checker->memory, targets.items[i])->kind != OBJECT_GLOBAL ||
+            (target_at(checker->memory, targets.items[i])->stride && !(side.class->flags & ACCESS_DIRECT)))
             return false;
     return !side.guard->tie && !(side.guard->flags & LOCK_MANY) && !concrete_lock(checker->locksets, side.guard->targets) &&
            !has_lock_in(checker, side.guard->targets, side.target->object) && !(side.class->flags & ACCESS_AMBIGUOUS);
@@ -196,6 +217,8 @@ static enum protection compare_guards(struct checker *checker, struct side a, st
 enum protection protection_between(struct checker *checker, const struct access_class *a, target_id a_target,
                                    const struct access_class *b, target_id b_target)
 {
+    if (!a->guards || !b->guards)
+        return UNPROTECTED;
     struct guard_list left = guards_in(checker, a->guards), right = guards_in(checker, b->guards);
     struct side first = {a, .target = target_at(checker->memory, a_target)}, second = {b, .target = target_at(checker->memory, b_target)};
     enum protection best = UNPROTECTED;
@@ -203,6 +226,9 @@ enum protection protection_between(struct checker *checker, const struct access_
         for (uint32_t j = 0; j < right.count; j++) {
             first.guard = &left.items[i];
             second.guard = &right.items[j];
+            if (first.guard->targets != second.guard->targets && !(first.guard->tie && second.guard->tie) &&
+                !sets_may_alias(checker->memory, first.guard->targets, second.guard->targets))
+                continue;
             enum protection protection = compare_guards(checker, first, second);
             if (!protection || !is_real_guard(checker, first.guard) || !is_real_guard(checker, second.guard))
                 continue;

@@ -11,7 +11,7 @@ enum tie {
     TIE_EMBEDDED, /* the lock lies `distance` bytes from the data */
     TIE_POINTER,  /* a pointer to the lock does */
     TIE_INDEX,    /* lock and data have the same index */
-    TIE_SKEWED,   /* their indexes differ */
+    TIE_SKEWED,   /* their indexes differ, or they are in two different objects of one type */
 };
 
 /* Beside enum lock_flag: `distance` counts from the start of an array, not from the element. */

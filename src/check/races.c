@@ -151,6 +151,7 @@ static void distrust_racy_flags(struct checker *checker)
     struct threads *threads = checker->threads;
     const id_vec *conditions = &checker->paths->idioms->acquisition_flags;
     id_vec objects = {0}, racy = {0};
+    distrust_flags(threads, 0);
     for (token_id id = 1; id <= threads->tokens.entries.count; id++)
         if (token_at(threads, id)->kind == TOKEN_FLAG)
             add_objects(checker, token_at(threads, id)->targets, &objects);
@@ -162,7 +163,8 @@ static void distrust_racy_flags(struct checker *checker)
         find_conflicts(&search, objects.items[i]);
     for (uint32_t i = 0; i < search.locations.count; i++)
         VEC_PUSH(checker->arena, racy, search.locations.items[i].target);
-    threads->distrusted = set_of(&checker->memory->sets, &racy);
+    if (racy.count)
+        distrust_flags(threads, set_of(&checker->memory->sets, &racy));
 }
 
 void check_races(struct checker *checker)

@@ -25,6 +25,7 @@ static const struct {
     [REASON_GROUP_LOCK] = {NULL, "the first reader seems to hold the lock for all readers"},
     [REASON_SIGNAL_HANDLER] = {NULL, "one side is a signal handler, which may never run at that point"},
     [REASON_CALLBACK] = {NULL, "one side is a callback, which the code that was given it may never run beside the other"},
+    [REASON_UNTRACKED_THREAD] = {NULL, "too many chains of calls start this thread to work out when it runs"},
     [REASON_LOCKED_STATE] = {NULL, "glibc locks this state, though POSIX does not promise it"},
     [REASON_TYPES_DIFFER] = {NULL, "the two see the memory as different types, so they are probably different objects"},
     [REASON_VAGUE_POINTER] = {NULL, "a pointer may point to so many objects that the two are probably different ones"},
@@ -70,6 +71,8 @@ static struct verdict by_thread_kind(const struct threads *threads, thread_id id
 {
     for (; id; id = thread_at(threads, id)->parent) {
         enum thread_kind kind = thread_at(threads, id)->kind;
+        if (kind == THREAD_CREATED && !thread_at(threads, id)->parent)
+            return possible(REASON_UNTRACKED_THREAD);
         if (kind == THREAD_HANDLER || kind == THREAD_CALLBACK)
             return possible(kind == THREAD_HANDLER ? REASON_SIGNAL_HANDLER : REASON_CALLBACK);
     }
@@ -79,6 +82,15 @@ static struct verdict by_thread_kind(const struct threads *threads, thread_id id
 static struct verdict by_thread_kinds(const struct threads *threads, struct moment a, struct moment b)
 {
     return weaker(by_thread_kind(threads, a.thread), by_thread_kind(threads, b.thread));
+}
+
+enum level ceiling_of(const struct checker *checker, const struct access_class *class)
+{
+    if (class->alone || (class->own & (OWN_FRESH | OWN_UNPROVED)) == OWN_FRESH)
+        return LEVEL_SAFE;
+    if (class->own & OWN_FRESH || class->flags & ACCESS_LOCKED_STATE || (class->flags & ACCESS_BLURRED && !class->member && !class->path))
+        return LEVEL_POSSIBLE;
+    return by_thread_kind(checker->threads, class->moment.thread).level;
 }
 
 struct verdict judge_moments(struct checker *checker, struct moment a, struct moment b)
@@ -241,17 +253,16 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
     for (int side = 0; side < 2; side++)
         if (conflict->classes[side]->own & OWN_FRESH)
             verdict = weaker(verdict, claim(REASON_UNPUBLISHED, !(conflict->classes[side]->own & OWN_UNPROVED)));
-    if (verdict.level == LEVEL_SAFE)
-        return verdict;
+    struct verdict evidence = weaker(by_thread_kinds(checker->threads, a->moment, b->moment), by_evidence(checker, conflict));
+    if (verdict.level == LEVEL_SAFE || evidence.level < conflict->lowest)
+        return weaker(verdict, evidence);
     struct order order = order_of(checker->threads, a->moment, b->moment, is_one_place(checker, conflict));
     verdict = weaker(by_order(order), verdict);
     if (verdict.level > LEVEL_SAFE && (a->own || b->own))
         verdict = weaker(weaker(verdict, by_maker(checker, conflict, order)), weaker(by_partition(checker, conflict), by_unlinking(checker, conflict)));
     if (verdict.level > LEVEL_SAFE)
         verdict = weaker(verdict, by_once(checker, conflict));
-    if (verdict.level == LEVEL_LIKELY)
-        verdict = weaker(by_thread_kinds(checker->threads, a->moment, b->moment), by_evidence(checker, conflict));
-    return verdict;
+    return weaker(verdict, evidence);
 }
 
 struct verdict judge_race(struct checker *checker, const struct conflict *conflict)
@@ -264,5 +275,6 @@ struct verdict judge_race(struct checker *checker, const struct conflict *confli
     enum protection protection = protection_between(checker, a, conflict->extents[0]->target, b, conflict->extents[1]->target);
     if (protection == PROTECTED)
         return claim(REASON_COMMON_LOCK, true);
-    return weaker(protection ? possible(by_protection[protection]) : LIKELY, judge_overlap(checker, conflict));
+    struct verdict verdict = protection ? possible(by_protection[protection]) : LIKELY;
+    return verdict.level < conflict->lowest ? verdict : weaker(verdict, judge_overlap(checker, conflict));
 }

@@ -29,6 +29,7 @@ enum reason {
     REASON_GROUP_LOCK,
     REASON_SIGNAL_HANDLER,
     REASON_CALLBACK,
+    REASON_UNTRACKED_THREAD,
     REASON_LOCKED_STATE,
     REASON_TYPES_DIFFER,
     REASON_VAGUE_POINTER,
@@ -58,6 +59,7 @@ struct verdict {
 struct conflict {
     const struct extent *extents[2];
     const struct access_class *classes[2];
+    enum level lowest; /* once a verdict is below this, its exact level does not matter */
     bool usually_guarded; /* threads hold some lock at other accesses to this place */
 };
 
@@ -76,6 +78,8 @@ static inline struct verdict weaker(struct verdict a, struct verdict b)
 
 /* NULL for a likely verdict. */
 const char *verdict_reason(struct verdict verdict);
+/* The highest level that any conflict of this class can have. */
+enum level ceiling_of(const struct checker *checker, const struct access_class *class);
 /* Whether two moments can coincide. */
 struct verdict judge_moments(struct checker *checker, struct moment a, struct moment b);
 /* Whether two accesses can reach the same memory with nothing to order them; locks aside. */

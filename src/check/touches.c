@@ -3,6 +3,8 @@
 #include "check/sites.h"
 
 enum { LONGEST_ACCESSOR = 120, SHALLOW = 4 };
+/* How many values on a use of a loaded pointer is looked for. */
+enum { NEARBY = 200 };
 
 struct touch_index {
     struct checker *checker;
@@ -53,7 +55,7 @@ static bool is_followed(const struct checker *checker, value_id load)
 {
     const struct program *program = checker->program;
     struct range range = function_at(program, function_of(program, load))->values;
-    for (value_id id = load + 1; id < range_end(range); id++) {
+    for (value_id id = load + 1; id < MIN(range_end(range), load + NEARBY); id++) {
         const struct value *use = value_at(program, id);
         if ((use->op == OP_LOAD || use->op == OP_CALL || writes_memory(use)) && address_root(program, use->a) == load)
             return true;

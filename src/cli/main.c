@@ -1,6 +1,9 @@
+#include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "cli/analyse.h"
 #include "report/report.h"
@@ -60,11 +63,29 @@ static void run_on_large_stack(struct invocation *invocation)
     pthread_attr_destroy(&attributes);
 }
 
+/* Page faults would be a fifth of a short run. So the heap grows in large steps, keeps what is
+ * freed, and asks for huge pages for its first step. All of this is only advice. */
+static void tune_allocator(void)
+{
+    enum { LARGEST_THRESHOLD = 32 << 20, STEP = 256 << 20, HUGE_PAGE = 2 << 20 };
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_MMAP_THRESHOLD, LARGEST_THRESHOLD);
+    mallopt(M_TRIM_THRESHOLD, INT32_MAX);
+    mallopt(M_TOP_PAD, STEP);
+    char *start = sbrk(0);
+    void *volatile first_step = malloc(HUGE_PAGE);
+    size_t size = (size_t)((char *)sbrk(0) - start), skipped = -(uintptr_t)start % HUGE_PAGE;
+    if (size > skipped)
+        madvise(start + skipped, size - skipped, MADV_HUGEPAGE);
+    free(first_step);
+}
+
 int main(int argc, char **argv)
 {
     /* A closed pipe or a file-size limit is an error to report, not a reason to die. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    tune_allocator();
     struct invocation invocation = {.arena = arena_new(), .status = STATUS_FAILED};
     if (parse_options(invocation.arena, argc, argv, &invocation.options, &invocation.error))
         run_on_large_stack(&invocation);

@@ -101,6 +101,27 @@ static bool has_atomic_update(LLVMModuleRef module)
     return false;
 }
 
+/* A local that is never set would become a different undefined value at each use. */
+static void pin_unset_locals(LLVMValueRef function, LLVMBuilderRef builder)
+{
+    for (LLVMValueRef local = LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(function)); LLVMIsAAllocaInst(local);
+         local = LLVMGetNextInstruction(local)) {
+        LLVMUseRef use = LLVMGetFirstUse(local);
+        LLVMTypeRef type = LLVMGetAllocatedType(local);
+        if (!use || LLVMGetTypeKind(type) != LLVMIntegerTypeKind)
+            continue;
+        while (use && LLVMIsALoadInst(LLVMGetUser(use)))
+            use = LLVMGetNextUse(use);
+        if (use)
+            continue;
+        LLVMValueRef after = local;
+        while (LLVMIsAAllocaInst(after))
+            after = LLVMGetNextInstruction(after);
+        LLVMPositionBuilderBefore(builder, after);
+        LLVMBuildStore(builder, LLVMBuildFreeze(builder, LLVMGetUndef(type), ""), local);
+    }
+}
+
 static bool run_passes(LLVMModuleRef module, const char *passes, const char *path,
                        struct error *error)
 {
@@ -122,13 +143,16 @@ bool prepare_module(LLVMModuleRef module, const char *path, struct error *error)
         return fail(error, "%s: its declarations clash with the model of libstdc++", path);
     /* Passes skip `optnone` functions, which is all of them at -O0. */
     unsigned optnone = attribute_kind("optnone");
+    LLVMBuilderRef builder = LLVMCreateBuilderInContext(LLVMGetModuleContext(module));
     for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at)) {
         if (!LLVMGetFirstBasicBlock(at))
             continue;
         LLVMRemoveEnumAttributeAtIndex(at, LLVMAttributeFunctionIndex, optnone);
         if (cxx && should_inline(at))
             force_inline(at);
+        pin_unset_locals(at, builder);
     }
+    LLVMDisposeBuilder(builder);
     const char *passes = cxx ? "function(mem2reg),always-inline,function(sroa<preserve-cfg>,sccp)"
                          : has_atomic_update(module) ? "function(sroa<preserve-cfg>)"
                                                      : "function(mem2reg)";

@@ -66,6 +66,8 @@ static struct call_locks split(struct locksets *locksets, struct lock_list held,
         lock.term = term_rename(terms, lock.term, renamings, count, true);
         lock.trail = lock.slot = 0;
         lock.depth = 1;
+        if (lock.flags & LOCK_MAYBE)
+            continue;
         bool passes = passed_count < MOST_PASSED && touched & lock_mask(locksets, lock.targets);
         for (uint16_t j = 0; passes && j < passed_count; j++)
             passes = passed[j].term != lock.term || passed[j].targets != lock.targets;

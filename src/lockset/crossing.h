@@ -4,7 +4,7 @@
 #include "lockset/lockset.h"
 
 /* A callee is analysed with only the locks that it may touch; it inherits the others. Both sets
- * are in the callee's terms. */
+ * are in the callee's terms, and leave out what has LOCK_MAYBE. */
 struct call_locks {
     lockset_id passed, inherited;
 };

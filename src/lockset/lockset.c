@@ -1,5 +1,7 @@
 #include "lockset/lockset.h"
 
+#include <string.h>
+
 enum { LONGEST_TRAIL = 12 };
 
 struct locksets *locksets_new(struct values *values)
@@ -147,51 +149,91 @@ static enum lock_outcome doubt_aliases(struct locksets *locksets, const struct h
     return outcome;
 }
 
+/* `lock(p); unlock(p);` releases another lock if the global `p` has changed in between. */
+static bool may_be_repointed(const struct locksets *locksets, const struct held_lock *lock)
+{
+    const struct terms *terms = locksets->values->terms;
+    const struct term *term = term_at(terms, lock->term);
+    return term->kind == TERM_LOAD && term_at(terms, term->a)->kind == TERM_GLOBAL && lock->targets && lock->trail;
+}
+
 struct lock_change lockset_release(struct locksets *locksets, lockset_id set, struct held_lock lock)
 {
     lockset_draft(locksets, set);
     struct held_lock *held = find_same(locksets, &lock);
     struct lock_change change = {.outcome = LOCK_RELEASED};
-    if (!held)
+    bool certain = held;
+    if (!held && lock.targets)
         held = find_alike(locksets, &lock);
     if (!held) {
         change.outcome = doubt_aliases(locksets, &lock, &change.matched);
     } else {
         change.matched = *held;
-        if (held->flags & LOCK_MANY && held->depth == 1)
+        if (held->depth == 1 && (held->flags & LOCK_MANY || may_be_repointed(locksets, held)))
             held->flags |= LOCK_MAYBE;
         else
             held->depth--;
+        for (uint32_t i = 0; !certain && i < locksets->draft.count; i++) {
+            struct held_lock *other = &locksets->draft.items[i];
+            if (concrete_lock(locksets, other->targets) && sets_may_alias(locksets->values->memory, other->targets, lock.targets))
+                other->flags |= LOCK_MAYBE;
+        }
     }
     change.after = lockset_commit(locksets);
     return change;
 }
 
+static bool corresponds(const struct held_lock *a, const struct held_lock *b)
+{
+    return a->targets == b->targets && a->slot == b->slot;
+}
+
+/* The entry of a list that stands for the same lock, by its term if one does. */
+static const struct held_lock *counterpart(struct lock_list list, const struct held_lock *lock)
+{
+    const struct held_lock *found = NULL;
+    for (uint32_t i = 0; i < list.count; i++)
+        if (corresponds(&list.items[i], lock) && (!found || found->flags & LOCK_MAYBE || (list.items[i].term == lock->term && !(list.items[i].flags & LOCK_MAYBE))))
+            found = &list.items[i];
+    return found;
+}
+
 lockset_id lockset_merge(struct locksets *locksets, lockset_id a, lockset_id b)
 {
+    if (a == b)
+        return a;
     lock_vec *draft = lockset_draft(locksets, a);
     struct lock_list others = locks_in(locksets, b);
-    uint32_t count = draft->count;
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < draft->count; i++) {
         struct held_lock *held = &draft->items[i];
-        uint32_t j = 0;
-        while (j < others.count &&
-               (others.items[j].targets != held->targets || others.items[j].slot != held->slot))
-            j++;
-        held->flags |= j < others.count ? others.items[j].flags : LOCK_MAYBE;
-        if (j < others.count && others.items[j].term != held->term)
+        const struct held_lock *other = counterpart(others, held);
+        held->flags |= other ? other->flags : LOCK_MAYBE;
+        if (other && other->term != held->term)
             held->term = 0;
     }
-    for (uint32_t j = 0; j < others.count; j++) {
-        struct held_lock other = others.items[j];
-        uint32_t i = 0;
-        while (i < count && (draft->items[i].targets != other.targets || draft->items[i].slot != other.slot))
-            i++;
+    for (uint32_t i = 0; i < others.count; i++) {
+        struct held_lock other = others.items[i];
         other.flags |= LOCK_MAYBE;
-        if (i == count)
+        if (!counterpart((struct lock_list){draft->items, draft->count}, &other))
             VEC_PUSH(locksets->arena, *draft, other);
     }
     return lockset_commit(locksets);
+}
+
+bool same_certain_locks(const struct locksets *locksets, lockset_id left, lockset_id right)
+{
+    struct lock_list a = locks_in(locksets, left), b = locks_in(locksets, right);
+    for (uint32_t i = 0, j = 0; left != right; i++, j++) {
+        while (i < a.count && a.items[i].flags & LOCK_MAYBE)
+            i++;
+        while (j < b.count && b.items[j].flags & LOCK_MAYBE)
+            j++;
+        if (i == a.count || j == b.count)
+            return i == a.count && j == b.count;
+        if (memcmp(&a.items[i], &b.items[j], sizeof *a.items) != 0)
+            return false;
+    }
+    return true;
 }
 
 trail_id trail_through(struct locksets *locksets, value_id value, trail_id inner)

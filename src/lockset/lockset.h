@@ -81,6 +81,8 @@ struct lock_change lockset_acquire(struct locksets *locksets, lockset_id set, st
 struct lock_change lockset_release(struct locksets *locksets, lockset_id set, struct held_lock lock);
 /* Where paths merge: what only one of them holds becomes LOCK_MAYBE. */
 lockset_id lockset_merge(struct locksets *locksets, lockset_id a, lockset_id b);
+/* Whether two sets differ only in what has LOCK_MAYBE. */
+bool same_certain_locks(const struct locksets *locksets, lockset_id a, lockset_id b);
 /* Whether two locks are certainly the same object. */
 bool same_lock(const struct locksets *locksets, const struct held_lock *a, const struct held_lock *b);
 /* The target of a lock that is one known object, else 0. */

@@ -23,15 +23,7 @@ bool callee_applies(const struct paths *paths, const struct evaluation *evaluati
     }
     if (value_at(paths->program, pointer)->op == OP_FUNCTION)
         return true;
-    const struct memory *memory = paths->values->memory;
-    struct id_list targets = set_items(&memory->sets, datum_of(evaluation, pointer).targets);
-    for (uint32_t i = 0; i < targets.count; i++) {
-        const struct object *object = object_of(memory, targets.items[i]);
-        if (object->kind == OBJECT_WORLD ? object->origin == WORLD_MERGED && is_merged_function(paths->values->pointers, callee.function)
-                                         : object->kind == OBJECT_FUNCTION && object->origin == callee.function)
-            return true;
-    }
-    return false;
+    return may_point_to_function(paths->values->pointers, datum_of(evaluation, pointer).targets, callee.function);
 }
 
 static bool applies(const struct walk *walk, struct callee callee)
@@ -185,7 +177,7 @@ static bool walk_callee(const struct walk *walk, struct callee callee)
         walk_effect(walk, callee.function);
         return true;
     }
-    if (callee.role == CALL_DIRECT || callee.role == CALL_BACK || (callee.role == CALL_ESCAPED && !callee.through))
+    if (callee.role == CALL_DIRECT || callee.role == CALL_BACK || (callee.role == CALL_ESCAPED && !binding_of(walk->paths->values->library, callee.through)))
         enter(walk, callee, calls_back_repeatedly(walk, callee));
     if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)
         spawn(walk, callee);

@@ -159,9 +159,13 @@ void walk_effect(const struct walk *walk, function_id function)
                              .may_fail = model->may_fail, .successor = NO_SUCCESSOR};
     switch (model->does) {
     case EFFECT_LOCK:
-    case EFFECT_READ_LOCK:
-        acquire(walk, model, subject, edge);
+    case EFFECT_READ_LOCK: {
+        struct walk locking = *walk;
+        value_id address = model_argument(walk->paths->program, value_at(walk->paths->program, walk->at), model->object);
+        locking.state.facts = assume_followed(&walk->reasoner, walk->state.facts, address);
+        acquire(&locking, model, subject, edge);
         break;
+    }
     case EFFECT_UNLOCK:
     case EFFECT_ONCE_END:
         release(walk, subject, edge);

@@ -1,5 +1,7 @@
 #include "path/facts.h"
 
+#include <string.h>
+
 /* Past this many facts the oldest is forgotten, which can only add paths. */
 enum { MOST_FACTS = 24, CONDITION_DEPTH = 6 };
 
@@ -210,7 +212,7 @@ static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id
         now = both(now, (struct interval){0, 1, INT64_MIN});
     if (now.low > now.high)
         return IMPOSSIBLE;
-    if (value->op == OP_CONSTANT || value->op == OP_UNDEFINED)
+    if (value->op == OP_CONSTANT)
         return facts;
     bool decided = now.low == now.high;
     struct interval limit = value->op == OP_COMPARE ? interval_of(reasoner, facts, value->b) : ANY_INTERVAL;
@@ -312,7 +314,7 @@ facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value
     return facts == IMPOSSIBLE ? facts : facts_with(reasoner, facts, call, result_interval(paths, at_exit));
 }
 
-facts_id facts_merge(struct paths *paths, facts_id a, facts_id b)
+facts_id facts_merge(struct paths *paths, facts_id a, facts_id b, bool widen)
 {
     if (a == b || !a || !b)
         return a == b ? a : 0;
@@ -321,8 +323,15 @@ facts_id facts_merge(struct paths *paths, facts_id a, facts_id b)
     struct fact_list list = {.count = 0};
     for (uint32_t i = 0; i < count; i++) {
         struct interval merged = one_of(facts[i].interval, lookup(paths, b, (term_id)facts[i].term));
-        if (!is_any(merged))
+        if (!is_any(merged) && !(widen && memcmp(&merged, &facts[i].interval, sizeof merged) != 0))
             list.items[list.count++] = (struct fact){facts[i].term, merged};
     }
     return commit(paths, &list);
+}
+
+facts_id assume_followed(const struct reasoner *reasoner, facts_id facts, value_id address)
+{
+    value_id pointer = address_root(reasoner->paths->program, address);
+    bool may_be_null = may_be(interval_of(reasoner, facts, pointer), 0);
+    return pointer && may_be_null ? facts_with(reasoner, facts, pointer, NONZERO_INTERVAL) : facts;
 }

@@ -1,7 +1,7 @@
 /* What a class of paths knows about the few numbers that decide its locking.
  *
  * A fact bounds a strict term. Lists of facts are interned; 0 knows nothing. Facts only weaken
- * where paths merge, and their bounds come from the program's constants, so walks end. */
+ * where paths merge. */
 #ifndef PATH_FACTS_H
 #define PATH_FACTS_H
 #include "path/paths.h"
@@ -34,12 +34,16 @@ bool is_tested(const struct reasoner *reasoner, value_id value);
 facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block, uint32_t successor);
 facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value_id call, facts_id at_exit);
 
+/* A pointer that has been followed is not null. */
+facts_id assume_followed(const struct reasoner *reasoner, facts_id facts, value_id address);
+
 /* For a value that has just been made. */
 facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id value, struct interval interval);
 facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from, block_id to);
 /* Only what concerns the parameters and the result. */
 facts_id facts_at_exit(const struct reasoner *reasoner, facts_id facts, value_id result);
-facts_id facts_merge(struct paths *paths, facts_id a, facts_id b);
+/* With `widen`, a fact of `a` that `b` would loosen is dropped, which bounds how often it changes. */
+facts_id facts_merge(struct paths *paths, facts_id a, facts_id b, bool widen);
 /* From the facts of an exit. */
 struct interval result_interval(struct paths *paths, facts_id at_exit);
 #endif

@@ -3,10 +3,13 @@
 
 /* Classes at one point: past the first, threads started no longer split; past the second,
  * nothing does. */
-enum { MOST_THREAD_CLASSES = 8, MOST_CLASSES = 48 };
+enum { MOST_THREAD_CLASSES = 8, MOST_CLASSES = 24, MOST_EXIT_CLASSES = 8, FEWEST_CLASSES = 2 };
 /* A function may have about this many values over all its instances, within the two bounds. */
 enum { VALUES_PER_FUNCTION = 3000, FEWEST_INSTANCES = 4, MOST_INSTANCES = 32 };
-enum { SMALL_FUNCTION = 200, BUDGET_PER_VALUE = 8, BASE_BUDGET = 2000000 };
+enum { LISTED_EDGES = 6 };
+/* How often a node may change before its facts are widened. */
+enum { PATIENCE = 4 };
+enum { SMALL_FUNCTION = 200, BUDGET_PER_VALUE = 6, BASE_BUDGET = 200000 };
 
 static void enqueue(struct paths *paths, path_node_id id)
 {
@@ -27,6 +30,7 @@ static void run(struct paths *paths, instance_id id)
         path_node_id node = heap_pop(&instance_at(paths, id)->queue);
         node_at(paths, node)->queued = false;
         walk_node(paths, node);
+        paths->budget--;
     }
     instance_at(paths, id)->running = false;
 }
@@ -71,13 +75,14 @@ static path_node_id class_for(struct paths *paths, struct path_node *wanted)
         const struct path_node *node = node_at(paths, id);
         if (node->merged)
             merged = id;
-        else if (node->locks == wanted->locks && node->started == wanted->started)
-            return id;
-        else if (node->locks == wanted->locks)
+        else if (same_certain_locks(paths->locksets, node->locks, wanted->locks))
             same_locks = id;
+        if (same_locks == id && node->started == wanted->started)
+            return id;
         classes++;
     }
-    wanted->merged = classes >= MOST_CLASSES;
+    uint32_t most = wanted->exit ? MOST_EXIT_CLASSES : MOST_CLASSES;
+    wanted->merged = classes >= (paths->budget > 0 ? most : FEWEST_CLASSES);
     return classes >= MOST_THREAD_CLASSES && same_locks ? same_locks : merged;
 }
 
@@ -87,9 +92,10 @@ static path_node_id reach(struct paths *paths, struct path_node wanted)
     if (!id)
         return add_node(paths, wanted);
     struct path_node *node = node_at(paths, id);
-    facts_id facts = facts_merge(paths, node->facts, wanted.facts);
-    lockset_id locks = node->merged ? lockset_merge(paths->locksets, node->locks, wanted.locks) : node->locks;
+    facts_id facts = facts_merge(paths, node->facts, wanted.facts, node->changes == PATIENCE);
+    lockset_id locks = lockset_merge(paths->locksets, node->locks, wanted.locks);
     if (facts != node->facts || locks != node->locks) {
+        node->changes += node->changes < PATIENCE;
         node->facts = facts;
         node->locks = locks;
         changed(paths, id);
@@ -97,20 +103,27 @@ static path_node_id reach(struct paths *paths, struct path_node wanted)
     return id;
 }
 
+static uint64_t edge_key(path_node_id from, const struct path_edge *edge)
+{
+    uint32_t details = (uint32_t)edge->successor << 16 | (uint32_t)edge->kind << 8 | edge->failed;
+    const uint32_t words[] = {from, edge->to, edge->callee, edge->callee_exit, edge->function, edge->inherited, details};
+    return hash_bytes(words, sizeof words);
+}
+
+/* A node's first few edges are searched in its list, and the rest in a table. */
 bool add_edge(const struct walk *walk, struct path_edge edge)
 {
     struct paths *paths = walk->paths;
     struct path_node *node = node_at(paths, walk->node);
-    uint32_t *link = &node->first_edge;
-    for (; *link; link = &paths->edges.items[*link].next) {
-        const struct path_edge *old = &paths->edges.items[*link];
-        if (old->to == edge.to && old->kind == edge.kind && old->callee == edge.callee &&
-            old->callee_exit == edge.callee_exit && old->successor == edge.successor &&
-            old->function == edge.function && old->failed == edge.failed && old->inherited == edge.inherited)
+    uint32_t listed = 0;
+    for (const struct path_edge *old = first_edge(paths, walk->node); old && listed < LISTED_EDGES; old = edge_at(paths, old->next), listed++)
+        if (old->to == edge.to && edge_key(walk->node, old) == edge_key(walk->node, &edge))
             return false;
-    }
-    *link = paths->edges.count;
-    VEC_PUSH(paths->arena, paths->edges, edge);
+    if (listed == LISTED_EDGES && !map_add(paths->arena, &paths->further_edges, edge_key(walk->node, &edge)))
+        return false;
+    uint32_t id = VEC_PUSH(paths->arena, paths->edges, edge);
+    *(node->last_edge ? &paths->edges.items[node->last_edge].next : &node->first_edge) = id;
+    node->last_edge = id;
     return true;
 }
 
@@ -170,7 +183,7 @@ static bool generalise(struct paths *paths, frame_id frame, struct datum *argume
         arguments[i].number = arguments[i].certainty = 0;
         if (used >= 2 * limit)
             arguments[i].targets = points_to(paths->values->pointers, frame, function->values.first + i);
-        if (used >= 2 * limit + MOST_INSTANCES)
+        if (used >= 2 * limit + (limit ? MOST_INSTANCES : FEWEST_INSTANCES))
             arguments[i].own = arguments[i].shift = 0;
     }
     return used >= 2 * limit;
@@ -208,6 +221,9 @@ instance_id instance_for(struct paths *paths, frame_id frame, struct datum *argu
     map_put(paths->arena, &paths->instance_of, pair_key(*first, locks), id);
     value_id entry = block_at(paths->program, function->blocks.first)->first;
     add_node(paths, (struct path_node){.instance = id, .first = entry, .last = entry, .locks = locks});
+    /* Recursion would otherwise be walked again as each of its functions is found to return. */
+    if (paths->summaries[frame].traits & FRAME_RECURSIVE && !(paths->summaries[frame].traits & FRAME_SPLITS))
+        add_node(paths, (struct path_node){.instance = id, .exit = EXIT_RETURN});
     run(paths, id);
     return id;
 }

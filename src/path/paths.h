@@ -26,13 +26,14 @@ struct path_node {
     lockset_id locks;
     set_id started; /* the calls, outside loops, that started threads */
     facts_id facts;
-    uint32_t first_edge;
+    uint32_t first_edge, last_edge;
     path_node_id before; /* on one real path to here */
     path_node_id next_class; /* at the same point */
     uint32_t index; /* within the instance */
     uint8_t exit;   /* enum exit_kind */
     bool merged;    /* the budget of classes ran out, and this one takes all the rest */
     bool queued;
+    uint8_t changes;
 };
 
 enum edge_kind {
@@ -79,7 +80,10 @@ enum frame_trait {
     FRAME_ORDERS = 1 << 2,  /* it starts, joins, signals or waits */
     FRAME_CREATES = 1 << 3,
     FRAME_THROWS = 1 << 4,
+    FRAME_RECURSIVE = 1 << 5, /* and has a return; unlike the others, not passed on to callers */
 };
+
+enum { HEAVY_FRAME = 1500 };
 
 /* What a frame may do, with all that it calls. */
 struct frame_summary {
@@ -87,6 +91,8 @@ struct frame_summary {
     set_id joined; /* thread objects */
     uint32_t traits;
     uint32_t call_sites, instance_count;
+    uint32_t weight; /* values in it and its callees, roughly; at most HEAVY_FRAME */
+    bool returns;
 };
 
 struct paths {
@@ -102,11 +108,11 @@ struct paths {
     id_vec main_roots, entry_roots; /* instances; the former run one after another */
 
     struct intern_table arguments, fact_lists;
-    struct map instance_of, evaluated, test_counts;
+    struct map instance_of, evaluated, further_edges, test_counts;
     struct set_table started_sets;
     VEC(struct datum) argument_draft;
     id_vec stale_instances;
-    int64_t budget; /* values left to evaluate before arguments stop being told apart */
+    int64_t budget; /* work left before arguments and classes stop being told apart */
 };
 
 struct paths *find_paths(struct values *values);

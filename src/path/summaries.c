@@ -98,9 +98,9 @@ static void note_call(struct paths *paths, frame_id frame, value_id call, id_vec
         const struct binding *binding = binding_of(paths->values->library, callee.function);
         paths->summaries[callee.frame].call_sites++;
         if (callee.role == CALL_THREAD)
-            summary->traits |= FRAME_SPLITS;
+            summary->traits |= FRAME_SPLITS | FRAME_CREATES;
         if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)
-            summary->traits |= FRAME_MATTERS | FRAME_ORDERS | FRAME_CREATES;
+            summary->traits |= FRAME_MATTERS | FRAME_ORDERS;
         if (callee.frame && (callee.role == CALL_DIRECT || callee.role == CALL_BACK || callee.role == CALL_ESCAPED))
             VEC_PUSH(paths->arena, *callees_here, callee.frame);
         if (binding && binding->model->does)
@@ -133,6 +133,8 @@ static void summarise_frame(struct paths *paths, frame_id frame, id_vec *callees
                  any_shared(values, points_to(values->pointers, frame, value->a)))
             summary->traits |= FRAME_MATTERS;
     }
+    summary->returns = returns;
+    summary->weight = range.count;
     summary->traits |= returns ? 0 : FRAME_MATTERS;
 }
 
@@ -162,8 +164,9 @@ static void keep_named_functions(struct paths *paths)
 
 static void include(struct paths *paths, struct frame_summary *summary, const struct frame_summary *other)
 {
-    summary->traits |= other->traits;
+    summary->traits |= other->traits & ~FRAME_RECURSIVE;
     summary->touched_locks |= other->touched_locks;
+    summary->weight = MIN(summary->weight + other->weight, HEAVY_FRAME);
     summary->joined = set_union(&paths->values->memory->sets, summary->joined, other->joined);
 }
 
@@ -184,7 +187,11 @@ void summarise_frames(struct paths *paths)
             for (uint32_t i = 0; i < callees[frame].count; i++)
                 include(paths, &whole, &paths->summaries[callees[frame].items[i]]);
         }
-        for (uint32_t i = first; i < end; i++)
-            include(paths, &paths->summaries[components.order[i]], &whole);
+        for (uint32_t i = first; i < end; i++) {
+            struct frame_summary *summary = &paths->summaries[components.order[i]];
+            summary->weight = 0;
+            include(paths, summary, &whole);
+            summary->traits |= components.cyclic[components.order[i]] && summary->returns ? FRAME_RECURSIVE : 0;
+        }
     }
 }

@@ -358,8 +358,10 @@ bool is_dispatched(const struct pointers *pointers, function_id function)
     return pointers->solver->plans[function].dispatched;
 }
 
-bool is_merged_function(const struct pointers *pointers, function_id function)
+bool may_point_to_function(const struct pointers *pointers, set_id targets, function_id function)
 {
+    const struct memory *memory = &pointers->memory;
     target_id target = pointers->solver->function_targets[function];
-    return target && object_of(&pointers->memory, target)->worlds >> WORLD_MERGED & 1;
+    return set_has(&memory->sets, targets, target) ||
+           (object_of(memory, target)->worlds >> WORLD_MERGED & 1 && set_has(&memory->sets, targets, pointers->solver->merged_root));
 }

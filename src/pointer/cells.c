@@ -1,6 +1,10 @@
 /* The pointers that memory holds. */
 #include "pointer/solver.h"
 
+/* Overlapping cells are linked pairwise, and a copy within one object can shift its cells without
+ * end. Past these counts, a new cell is the whole object. */
+enum { MOST_OVERLAPPING_CELLS = 12, MOST_COPIED_CELLS = 96 };
+
 struct object_contents *contents_of(struct solver *solver, object_id object)
 {
     VEC_EXTEND(solver->arena, solver->contents, object + 1);
@@ -15,8 +19,8 @@ static struct cell *cell(const struct solver *solver, uint32_t id)
 /* Each sees what is stored through the other, but not what else the other sees. */
 static void share(struct solver *solver, uint32_t a, uint32_t b)
 {
-    add_copy(solver, cell(solver, a)->stored, cell(solver, b)->loaded);
-    add_copy(solver, cell(solver, b)->stored, cell(solver, a)->loaded);
+    add_rule(solver, cell(solver, a)->stored, (struct rule){RULE_COPY, .other = cell(solver, b)->loaded});
+    add_rule(solver, cell(solver, b)->stored, (struct rule){RULE_COPY, .other = cell(solver, a)->loaded});
 }
 
 static void share_with_overlapping(struct solver *solver, uint32_t id, uint32_t list)
@@ -58,6 +62,8 @@ static void copy_cell(struct solver *solver, uint32_t id, struct block_copy copy
     uint32_t repeats = source.width || from.width ? 1 : MAX(source.stride, from.stride);
     if (destination && repeats && distance + repeats < copy.size)
         destination = target_index(memory, destination, repeats, copy.size, false);
+    if (destination && copy.size == UNBOUNDED && contents_of(solver, target_at(memory, destination)->object)->exact_count >= MOST_COPIED_CELLS)
+        destination = target_anywhere(memory, destination);
     uint32_t copied = find_cell(solver, destination, cell(solver, id)->member);
     if (copied)
         add_copy(solver, cell(solver, id)->loaded, cell(solver, copied)->stored);
@@ -77,6 +83,7 @@ static uint32_t add_cell(struct solver *solver, target_id target, member_id memb
     uint32_t id = VEC_PUSH(solver->arena, solver->cells, fresh);
     struct object_contents *contents = contents_of(solver, where->object);
     *(is_exact(where) ? &contents->exact_cells : &contents->other_cells) = id;
+    ++*(is_exact(where) ? &contents->exact_count : &contents->other_count);
     map_put(solver->arena, &solver->cell_of, target, id);
 
     add_rule(solver, fresh.stored, (struct rule){.kind = RULE_COPY, .other = fresh.loaded});
@@ -97,6 +104,11 @@ static uint32_t find_cell(struct solver *solver, target_id target, member_id mem
         return 0;
     target = target_plain(solver->memory, target);
     uint32_t id = map_get(&solver->cell_of, target);
+    const struct target *where = target_at(solver->memory, target);
+    if (!id && !is_exact(where) && contents_of(solver, where->object)->other_count >= MOST_OVERLAPPING_CELLS) {
+        target = target_anywhere(solver->memory, target);
+        id = map_get(&solver->cell_of, target);
+    }
     if (!id)
         return add_cell(solver, target, member);
     if (member && member != cell(solver, id)->member) {

@@ -63,8 +63,7 @@ target_id global_target(struct pointers *pointers, global_id global);
 target_id created_target(const struct pointers *pointers, frame_id frame, value_id value);
 /* Whether some event loop in the program runs a registered function. */
 bool is_dispatched(const struct pointers *pointers, function_id function);
-/* Whether a pointer of the MERGED world may be this function. */
-bool is_merged_function(const struct pointers *pointers, function_id function);
+bool may_point_to_function(const struct pointers *pointers, set_id targets, function_id function);
 /* Whether a function was taken for a wrapper that returns new memory. */
 bool returns_allocation(const struct pointers *pointers, function_id function);
 

@@ -56,7 +56,8 @@ struct block_copy {
 };
 
 struct object_contents {
-    uint32_t exact_cells, other_cells, copies;
+    uint32_t exact_cells, other_cells, copies; /* lists */
+    uint32_t exact_count, other_count;
     node_id attached; /* a thread's result, or the callbacks of an event loop */
 };
 

@@ -1,7 +1,16 @@
 /* Order from the tree of threads. */
 #include "thread/concurrency.h"
 
+#include <string.h>
+
 enum overlap { APART, PERHAPS, TOGETHER };
+enum { KNOWN_ORDERS = 1 << 15 };
+
+struct known_order {
+    struct moment a, b;
+    struct order order;
+    bool reused;
+};
 
 bool is_ancestor(const struct threads *threads, thread_id ancestor, thread_id thread)
 {
@@ -41,26 +50,40 @@ static enum overlap runs_at(struct threads *threads, lifetimes_id state, thread_
     return MAX(overlap, survives);
 }
 
-/* A join by some thread other than the parent. */
-static enum overlap after_foreign_join(struct threads *threads, struct moment moment, thread_id id)
+
+static bool joined_later_child(struct threads *threads, const struct token *token, struct moment earlier)
 {
+    target_id handle = token->kind == TOKEN_JOIN && !token->polarity ? set_only(&threads->values->memory->sets, token->targets) : 0;
+    for (thread_id id = 1; handle && id < threads->threads.count; id++)
+        if (thread_at(threads, id)->handle_object == handle)
+            return thread_at(threads, id)->parent == earlier.thread && !set_has(&threads->sets, lifetimes_at(threads, earlier.lifetimes)->started, id);
+    return false;
+}
+
+/* A join by some thread other than the parent, of `other`'s thread or of one that it starts later. */
+static enum overlap after_foreign_join(struct threads *threads, struct moment moment, struct moment other)
+{
+    thread_id id = other.thread;
     const struct thread *thread = thread_at(threads, id);
     struct set_table *targets = &threads->values->memory->sets;
     struct id_list passed = set_items(&threads->sets, signals_at(threads, moment.signals)->passed);
-    for (uint32_t i = 0; thread->parent != moment.thread && id != moment.thread && i < passed.count; i++) {
+    bool has_children = instance_traits(threads->paths, thread->routine) & FRAME_CREATES;
+    for (uint32_t i = 0; id != moment.thread && i < passed.count; i++) {
         const struct token *token = token_at(threads, passed.items[i]);
-        if (token->kind == TOKEN_JOIN && set_has(targets, token->targets, thread->handle_object) && (!thread->many || token->polarity))
+        if (has_children && joined_later_child(threads, token, other))
+            return PERHAPS;
+        if (thread->parent != moment.thread && token->kind == TOKEN_JOIN && set_has(targets, token->targets, thread->handle_object) && (!thread->many || token->polarity))
             return set_only(targets, token->targets) && !token->polarity && !thread->restarted ? APART : PERHAPS;
     }
     return TOGETHER;
 }
 
-static struct order between_roots(struct threads *threads, thread_id a, thread_id b)
+static struct order between_roots(struct threads *threads, struct moment a, struct moment b)
 {
-    enum thread_kind first = thread_at(threads, a)->kind, second = thread_at(threads, b)->kind;
-    if ((first == THREAD_MAIN || second == THREAD_MAIN) && !threads->values->pointers->main)
+    if (is_alone(threads, a) || is_alone(threads, b))
         return (struct order){ORDERED_BY_LIFETIME, .proved = true};
-    return (struct order){.by = first == THREAD_LIFECYCLE || second == THREAD_LIFECYCLE ? ORDERED_BY_LIFECYCLE : UNORDERED};
+    bool constructs = thread_at(threads, a.thread)->kind == THREAD_LIFECYCLE || thread_at(threads, b.thread)->kind == THREAD_LIFECYCLE;
+    return (struct order){.by = constructs ? ORDERED_BY_LIFECYCLE : UNORDERED};
 }
 
 /* Two runs of `common` or of one of its ancestors may overlap. */
@@ -90,15 +113,15 @@ struct order order_by_lifetimes(struct threads *threads, struct moment a, struct
         *at = thread_at(threads, *at)->parent;
     }
     if (!left)
-        return between_roots(threads, a.thread, b.thread);
+        return between_roots(threads, a, b);
     lifetimes_id left_state = left_child ? thread_at(threads, left_child)->at_creation.lifetimes : a.lifetimes;
     lifetimes_id right_state = right_child ? thread_at(threads, right_child)->at_creation.lifetimes : b.lifetimes;
     enum overlap one = right_child ? runs_at(threads, left_state, right_child, b.thread) : APART;
     enum overlap other = left_child ? runs_at(threads, right_state, left_child, a.thread) : APART;
     enum overlap overlap = MAX(one, other);
     if (overlap) {
-        one = after_foreign_join(threads, a, b.thread);
-        other = after_foreign_join(threads, b, a.thread);
+        one = after_foreign_join(threads, a, b);
+        other = after_foreign_join(threads, b, a);
         overlap = MIN(overlap, MIN(one, other));
     }
     if (overlap == TOGETHER)
@@ -115,7 +138,7 @@ static struct order stronger(struct order a, struct order b)
     return b;
 }
 
-struct order order_of(struct threads *threads, struct moment a, struct moment b, bool reused)
+static struct order find_order(struct threads *threads, struct moment a, struct moment b, bool reused)
 {
     struct order order = order_by_lifetimes(threads, a, b);
     if (!order.proved)
@@ -127,9 +150,27 @@ struct order order_of(struct threads *threads, struct moment a, struct moment b,
     return order;
 }
 
+struct order order_of(struct threads *threads, struct moment a, struct moment b, bool reused)
+{
+    /* A direct-mapped cache: the same few moments meet at location after location. */
+    uint64_t hash = hash_mix(hash_mix(pair_key(a.thread, a.signals)) ^ pair_key(b.thread, b.signals));
+    struct known_order *known = &threads->known_orders[hash_mix(hash ^ pair_key(a.lifetimes, 2 * b.lifetimes + reused)) % KNOWN_ORDERS];
+    if (memcmp(&known->a, &a, sizeof a) != 0 || memcmp(&known->b, &b, sizeof b) != 0 || known->reused != reused)
+        *known = (struct known_order){a, b, find_order(threads, a, b, reused), reused};
+    return known->order;
+}
+
+void distrust_flags(struct threads *threads, set_id targets)
+{
+    threads->distrusted = targets;
+    threads->known_orders = ARENA_ARRAY(threads->arena, struct known_order, KNOWN_ORDERS);
+    map_clear(threads->arena, &threads->senders);
+}
+
 bool is_alone(struct threads *threads, struct moment moment)
 {
     return thread_at(threads, moment.thread)->kind == THREAD_MAIN && !lifetimes_at(threads, moment.lifetimes)->started &&
+           !signals_at(threads, moment.signals)->installed && !threads->has_untracked &&
            !(threads->values->pointers->main && threads->paths->entry_roots.count);
 }
 

@@ -23,6 +23,8 @@ struct order {
     thread_id across;
 };
 
+/* Flags with these targets race, and so order nothing. To be called before any order is asked. */
+void distrust_flags(struct threads *threads, set_id targets);
 /* By creation and joining alone. */
 struct order order_by_lifetimes(struct threads *threads, struct moment a, struct moment b);
 /* By signals that `b` has waited for and `a` comes before. `reused` says that the memory in

@@ -110,7 +110,8 @@ static enum join_result join_one(struct threads *threads, struct lifetimes state
         return STILL_RUNNING;
     if (!set_has(&threads->sets, state.several, id)) {
         bool same_place = address == thread->handle_address && (exact || only_candidate);
-        return same_place || (only_candidate && !looping) ? JOINED : PROBABLY_JOINED;
+        bool exposed = object_of(threads->values->memory, set_only(&threads->values->memory->sets, address))->exposed;
+        return !exposed && (same_place || (only_candidate && !looping)) ? JOINED : PROBABLY_JOINED;
     }
     if (!exact || !direct)
         return looping ? STILL_RUNNING : PROBABLY_JOINED;
@@ -138,8 +139,8 @@ struct lifetimes after_join(struct threads *threads, struct lifetimes state, pat
     return state;
 }
 
-/* The thread objects that may be joined from a block on, without going round a loop; and those
- * of them that are joined inside some loop. */
+/* The thread objects that may be joined from each block on, without going round a loop; and
+ * those that are joined inside each loop, and inside any (0). */
 static void find_joins_ahead(struct threads *threads, frame_id frame)
 {
     const struct program *program = threads->program;
@@ -150,10 +151,11 @@ static void find_joins_ahead(struct threads *threads, frame_id frame)
         for (value_id at = block_at(program, id)->first; at < block_at(program, id)->last; at++)
             if (value_at(program, at)->op == OP_CALL)
                 ahead = set_union(sets, ahead, joined_by_call(threads->paths, frame, at));
-        if (threads->values->cfg->blocks[id].loop) {
-            uint32_t *looped = map_slot(threads->arena, &threads->joins_ahead, pair_key(frame, 0));
-            *looped = set_union(sets, *looped, ahead);
-        }
+        for (block_id loop = threads->values->cfg->blocks[id].loop; loop && ahead; loop = threads->values->cfg->blocks[loop].outer_loop)
+            for (int any = 0; any < 2; any++) {
+                uint32_t *looped = map_slot(threads->arena, &threads->joins_in_loop, pair_key(frame, any ? 0 : loop));
+                *looped = set_union(sets, *looped, ahead);
+            }
         struct id_list next = successors_of(program, id);
         for (uint32_t i = 0; i < next.count; i++)
             if (next.items[i] > id)
@@ -186,16 +188,16 @@ set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t succes
     const struct cfg *cfg = threads->values->cfg;
     struct id_list next = successors_of(program, branch->block);
     block_id loop = cfg->blocks[branch->block].loop;
-    set_id skipped = set_subtract(sets, map_get(&threads->joins_ahead, pair_key(frame, next.items[!successor])),
-                                  map_get(&threads->joins_ahead, pair_key(frame, next.items[successor])));
-    set_id looped = map_get(&threads->joins_ahead, pair_key(frame, 0));
-    if (loop && in_loop(cfg, next.items[successor], loop))
-        return tests_state(program, branch) ? skipped : 0;
-    /* A test at the end of the body leaves the join behind it, not ahead. */
-    if (loop)
-        skipped = set_union(sets, skipped, set_subtract(sets, map_get(&threads->joins_ahead, pair_key(frame, loop)),
-                                                        map_get(&threads->joins_ahead, pair_key(frame, next.items[successor]))));
-    return loop || tests_state(program, branch) ? skipped : set_intersect(sets, skipped, looped);
+    set_id ahead = map_get(&threads->joins_ahead, pair_key(frame, next.items[successor]));
+    if (loop && !in_loop(cfg, next.items[successor], loop))
+        return set_subtract(sets, map_get(&threads->joins_in_loop, pair_key(frame, loop)), ahead);
+    /* An arm of its own, in code that starts threads, is the good path past some error handling. */
+    bool has_own_code = edge_dominates(cfg, branch->block, successor, next.items[successor]) &&
+                        (threads->paths->summaries[frame].traits & FRAME_CREATES || cfg->blocks[next.items[successor]].tree_size > 2);
+    if (has_own_code || next.items[!successor] <= branch->block)
+        return 0;
+    set_id skipped = set_subtract(sets, map_get(&threads->joins_ahead, pair_key(frame, next.items[!successor])), ahead);
+    return tests_state(program, branch) ? skipped : loop ? 0 : set_intersect(sets, skipped, map_get(&threads->joins_in_loop, pair_key(frame, 0)));
 }
 
 static enum join_result compare_trips(const struct terms *terms, struct trip created, struct trip joined)

@@ -4,9 +4,11 @@
 
 /* Past these, chains of calls that start threads are no longer told apart, and entry states are
  * merged. Both only add overlap. */
-enum { MOST_CONTEXTS = 16, MOST_ENTRY_STATES = 64, MOST_THREADS = 8192 };
+enum { MOST_CONTEXTS = 4, MOST_ENTRY_STATES = 16, MOST_ROOTS = 3 };
+/* Nodes that may be solved. After that, a new thread is taken to run beside everything. */
+enum { BASE_BUDGET = 60000, BUDGET_PER_NODE = 2 };
 
-enum key_kind { KEY_CONTEXT = 1, KEY_CONTEXT_COUNT, KEY_THREAD, KEY_SUMMARY, KEY_ENTRIES };
+enum key_kind { KEY_CONTEXT = 1, KEY_CONTEXT_COUNT, KEY_THREAD, KEY_SHARED_THREAD, KEY_SUMMARY, KEY_ENTRIES };
 
 struct summary {
     lifetimes_id *states;
@@ -19,6 +21,7 @@ struct lifetime_analysis {
     VEC(struct summary) summaries;
     uint32_t *active; /* by instance: its summary that is being solved */
     struct map widened;
+    int64_t budget;
 };
 
 struct solving {
@@ -31,6 +34,7 @@ struct lifetime_analysis *lifetime_analysis_new(struct threads *threads)
 {
     struct lifetime_analysis *analysis = ARENA_NEW(threads->arena, struct lifetime_analysis);
     analysis->active = ARENA_ARRAY(threads->arena, uint32_t, threads->paths->instances.count);
+    analysis->budget = BASE_BUDGET + (int64_t)BUDGET_PER_NODE * threads->paths->nodes.count;
     VEC_EXTEND(threads->arena, analysis->summaries, 1);
     return analysis;
 }
@@ -76,6 +80,8 @@ uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t cont
     enum { KEPT = 1, DROPPED };
     if (!(instance_traits(threads->paths, callee) & FRAME_CREATES))
         return 0;
+    if (context == UNTRACKED)
+        return UNTRACKED;
     uint32_t key = key_for(threads, KEY_CONTEXT, thread, context, node_at(threads->paths, node)->last, callee);
     uint32_t count = key_for(threads, KEY_CONTEXT_COUNT, thread, callee, 0, 0);
     if (!*entry_of(threads, key)) {
@@ -90,32 +96,59 @@ static enum thread_kind kind_of(const struct path_edge *edge)
     return edge->role == CALL_THREAD ? THREAD_CREATED : edge->role == CALL_HANDLER ? THREAD_HANDLER : THREAD_CALLBACK;
 }
 
+/* A thread that starts its own kind is one thread that runs many times. */
+static thread_id like_ancestor(const struct threads *threads, thread_id id, value_id creation, instance_id routine)
+{
+    for (; id; id = thread_at(threads, id)->parent)
+        if (thread_at(threads, id)->creation == creation &&
+            instance_function(threads->paths, thread_at(threads, id)->routine) == instance_function(threads->paths, routine))
+            return id;
+    return 0;
+}
+
+/* After the first few, the roots of one kind are one thread that runs any of the routines. */
+static uint32_t root_key(struct threads *threads, enum thread_kind kind, instance_id routine)
+{
+    uint32_t key = key_for(threads, KEY_THREAD, 0, kind, 0, routine);
+    uint32_t count = key_for(threads, KEY_CONTEXT_COUNT, 0, kind, 0, 0);
+    if (*entry_of(threads, key) || (*entry_of(threads, count))++ < MOST_ROOTS || kind == THREAD_HANDLER)
+        return key;
+    return key_for(threads, KEY_THREAD, 0, kind, 0, 0);
+}
+
+/* Each thread costs a visit to all that it calls. So after the first with one large routine,
+ * there is one per parent and create call. */
+static uint32_t child_key(struct threads *threads, thread_id parent, uint32_t context, value_id creation, instance_id routine)
+{
+    uint32_t key = key_for(threads, KEY_THREAD, parent, context, creation, routine);
+    frame_id frame = instance_at(threads->paths, routine)->evaluation.frame;
+    if (*entry_of(threads, key) || threads->paths->summaries[frame].weight < HEAVY_FRAME)
+        return key;
+    uint32_t shared = key_for(threads, KEY_SHARED_THREAD, parent, creation, frame, 0);
+    uint32_t count = key_for(threads, KEY_SHARED_THREAD, 0, 0, frame, 0);
+    return (*entry_of(threads, count))++ ? shared : key;
+}
+
 thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t context, path_node_id node, const struct path_edge *edge)
 {
     value_id creation = node_at(threads->paths, node)->last;
     enum thread_kind kind = kind_of(edge);
-    /* One handler or callback stands for every place that installs it. */
-    bool plentiful = threads->threads.count >= MOST_THREADS;
-    uint32_t key = kind != THREAD_CREATED ? key_for(threads, KEY_THREAD, 0, kind, 0, edge->callee)
-                                          : key_for(threads, KEY_THREAD, plentiful ? 0 : parent, plentiful ? 0 : context, creation, edge->callee);
+    /* What has no place in the tree is a root, one for all the places that start it. */
+    bool is_root = kind != THREAD_CREATED || context == UNTRACKED;
+    uint32_t key = is_root ? root_key(threads, kind, edge->callee)
+                           : child_key(threads, parent, context, creation, edge->callee);
     thread_id id = *entry_of(threads, key);
-    /* A thread that starts its own kind is one thread that runs many times. */
-    for (thread_id ancestor = parent; !id && ancestor; ancestor = thread_at(threads, ancestor)->parent)
-        if (thread_at(threads, ancestor)->creation == creation &&
-            (thread_at(threads, ancestor)->routine == edge->callee || thread_at(threads, parent)->depth > MOST_CONTEXTS))
-            id = ancestor;
+    if (!id && !is_root && (id = like_ancestor(threads, parent, creation, edge->callee)))
+        thread_at(threads, id)->many = true;
     if (!id) {
-        struct thread thread = {.kind = kind, .parent = parent, .depth = thread_at(threads, parent)->depth + 1,
-                                .routine = edge->callee, .creation = creation, .many = kind == THREAD_CALLBACK};
+        struct thread thread = {.kind = kind, .parent = is_root ? 0 : parent, .depth = is_root ? 0 : thread_at(threads, parent)->depth + 1,
+                                .routine = edge->callee, .creation = creation};
         if (kind == THREAD_CREATED)
             describe_creation(threads, &thread, node, edge_model(threads->paths, edge));
+        thread.many |= is_root && kind != THREAD_HANDLER;
+        threads->has_untracked |= is_root && kind == THREAD_CREATED;
         id = VEC_PUSH(threads->arena, threads->threads, thread);
     }
-    struct thread *thread = thread_at(threads, id);
-    if (thread->parent != parent && kind == THREAD_CREATED)
-        thread->many = true;
-    else if (thread->parent != parent && !is_ancestor(threads, thread->parent, parent))
-        thread->parent = thread->depth = 0;
     return *entry_of(threads, key) = id;
 }
 
@@ -145,6 +178,8 @@ static lifetimes_id after_call(struct solving *solving, path_node_id node, const
     struct threads *threads = solving->threads;
     struct lifetime_analysis *analysis = threads->lifetime_analysis;
     uint32_t exit = node_at(threads->paths, edge->callee_exit)->index;
+    if (!(instance_traits(threads->paths, edge->callee) & FRAME_ORDERS))
+        return state;
     uint32_t context = callee_context(threads, solving->thread, solving->context, node, edge->callee);
     if (analysis->active[edge->callee]) {
         struct summary *outer = &analysis->summaries.items[analysis->active[edge->callee]];
@@ -162,7 +197,7 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
     struct lifetimes state = *lifetimes_at(threads, id);
     if (edge->kind == EDGE_RETURN)
         return after_call(solving, node, edge, id);
-    if (edge->kind == EDGE_SPAWN)
+    if (edge->kind == EDGE_SPAWN && edge->role == CALL_THREAD)
         state = after_start(threads, state, spawned_thread(threads, solving->thread, solving->context, node, edge));
     else if (edge->effect == EFFECT_JOIN_THREAD && !edge->failed)
         state = after_join(threads, state, node, edge_model(threads->paths, edge));
@@ -197,10 +232,11 @@ const lifetimes_id *instance_lifetimes(struct threads *threads, instance_id inst
     struct lifetime_analysis *analysis = threads->lifetime_analysis;
     const struct frame_summary *frame = &threads->paths->summaries[instance_at(threads->paths, instance)->evaluation.frame];
     const struct lifetimes *state = lifetimes_at(threads, entry);
-    if (!(frame->traits & FRAME_CREATES) && !(frame->joined && (state->live || state->unproved)))
+    if (context == UNTRACKED || (!(frame->traits & FRAME_CREATES) && !(frame->joined && (state->live || state->unproved))))
         return NULL;
     uint32_t key = key_for(threads, KEY_SUMMARY, instance, thread, context, entry);
-    if (!*entry_of(threads, key)) {
+    if (!*entry_of(threads, key) && analysis->budget > 0) {
+        analysis->budget -= instance_at(threads->paths, instance)->nodes.count;
         uint32_t family = key_for(threads, KEY_ENTRIES, instance, thread, context, 0);
         if ((*entry_of(threads, family))++ >= MOST_ENTRY_STATES + frame->call_sites) {
             uint32_t *widened = map_slot(threads->arena, &analysis->widened, family);

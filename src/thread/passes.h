@@ -18,6 +18,8 @@ signals_id no_signals(struct threads *threads);
 signals_id signals_merge(struct threads *threads, signals_id a, signals_id b);
 /* `inner` counts from the point that `outer` describes. */
 signals_id signals_compose(struct threads *threads, signals_id outer, signals_id inner);
+/* Without what matters only to composing, so that more moments are equal. */
+signals_id signals_so_far(struct threads *threads, signals_id signals);
 /* By node index; NULL if the instance changes nothing. */
 const signals_id *instance_signals(struct threads *threads, instance_id instance, bool is_root);
 token_id token_for(struct threads *threads, enum token_kind kind, set_id targets, enum polarity polarity);
@@ -27,6 +29,8 @@ uint32_t signalled_by(struct threads *threads, path_node_id node, const struct p
 set_id concrete_locks(struct threads *threads, lockset_id locks);
 
 /* lifetimes.c */
+/* The context of calls that the budget left out. */
+#define UNTRACKED UINT32_MAX
 struct lifetime_analysis *lifetime_analysis_new(struct threads *threads);
 lifetimes_id no_lifetimes(struct threads *threads);
 lifetimes_id lifetimes_merge(struct threads *threads, lifetimes_id a, lifetimes_id b);

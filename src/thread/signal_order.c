@@ -15,11 +15,15 @@ static bool tokens_match(struct threads *threads, token_id waited, token_id sign
 
 static bool has_match(struct threads *threads, set_id set, token_id waited)
 {
+    enum { UNKNOWN, ABSENT, PRESENT };
+    if (!set)
+        return false;
+    uint32_t *known = map_slot(threads->arena, &threads->matches, pair_key(set, waited));
     struct id_list tokens = set_items(&threads->sets, set);
-    for (uint32_t i = 0; i < tokens.count; i++)
-        if (tokens_match(threads, waited, tokens.items[i]))
-            return true;
-    return false;
+    for (uint32_t i = 0; *known == UNKNOWN && i < tokens.count; i++)
+        *known = tokens_match(threads, waited, tokens.items[i]) ? PRESENT : UNKNOWN;
+    *known = *known == PRESENT ? PRESENT : ABSENT;
+    return *known == PRESENT;
 }
 
 /* A counter orders only if it starts at zero and each step down undoes one step up. */
@@ -42,14 +46,13 @@ static bool counts_evenly(struct threads *threads, const struct token *token)
 static set_id senders_of(struct threads *threads, token_id waited)
 {
     const struct token *token = token_at(threads, waited);
-    if (token->kind == TOKEN_JOIN || token->kind == TOKEN_LOCK ||
-        (token->kind != TOKEN_SEMAPHORE && sets_may_alias(threads->values->memory, token->targets, threads->distrusted)))
-        return 0;
-    uint32_t known = map_get(&threads->senders, waited);
+    uint32_t known = token->kind == TOKEN_JOIN || token->kind == TOKEN_LOCK ? 1 : map_get(&threads->senders, waited);
     if (known)
         return known - 1;
     id_vec senders = {0};
-    bool sound = token->polarity != TO_ZERO || counts_evenly(threads, token);
+    bool sound = token->kind == TOKEN_SEMAPHORE ||
+                 (!sets_may_alias(threads->values->memory, token->targets, threads->distrusted) &&
+                  (token->polarity != TO_ZERO || counts_evenly(threads, token)));
     for (uint32_t i = 0; sound && i < threads->signallers.count; i++)
         if (tokens_match(threads, waited, threads->signallers.items[i].token))
             VEC_PUSH(threads->arena, senders, threads->signallers.items[i].thread);

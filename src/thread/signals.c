@@ -32,7 +32,7 @@ signals_id signals_merge(struct threads *threads, signals_id left, signals_id ri
                                               set_union(sets, a->may_signalled, b->may_signalled),
                                               set_intersect(sets, a->must_signalled, b->must_signalled),
                                               set_intersect(sets, a->cleared, b->cleared),
-                                              a->waited | b->waited, a->phases | b->phases});
+                                              a->waited | b->waited, a->installed | b->installed, a->phases | b->phases});
 }
 
 static uint32_t add_phases(uint32_t a, uint32_t b)
@@ -60,9 +60,18 @@ signals_id signals_compose(struct threads *threads, signals_id outer, signals_id
         set_union(sets, a->passed, b->passed),
         set_union(sets, set_subtract(sets, a->may_signalled, b->cleared), b->may_signalled),
         set_union(sets, still_certain, b->must_signalled), set_union(sets, a->cleared, b->cleared),
-        a->waited | b->waited, add_phases(a->phases, b->phases)});
+        a->waited | b->waited, a->installed | b->installed, add_phases(a->phases, b->phases)});
     map_put(threads->arena, &threads->composed, pair_key(outer, inner), known);
     return known;
+}
+
+signals_id signals_so_far(struct threads *threads, signals_id id)
+{
+    struct signals state = *signals_at(threads, id);
+    if (!state.cleared && !state.waited)
+        return id;
+    state.cleared = state.waited = 0;
+    return state_id(threads, state);
 }
 
 enum step { STEP_WAIT, STEP_PASS, STEP_SIGNAL, STEP_CLEAR };
@@ -190,6 +199,8 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
     }
     if (edge->kind == EDGE_FLOW && edge->successor != NO_SUCCESSOR)
         state = apply_branch(threads, node, edge->successor, state);
+    else if (edge->kind == EDGE_SPAWN && edge->role != CALL_THREAD)
+        state = signals_compose(threads, state, state_id(threads, (struct signals){.installed = true, .phases = 1}));
     else if (edge->effect)
         state = apply_effect(threads, node, edge, state);
     token_id tokens[2];

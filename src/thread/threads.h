@@ -35,7 +35,8 @@ struct signals {
     set_id may_signalled;  /* since the token was last seen unset */
     set_id must_signalled; /* since the last wait */
     set_id cleared;        /* must: seen unset, which cancels what callers signalled */
-    uint32_t waited;       /* may: there has been a wait */
+    uint16_t waited;    /* may: there has been a wait */
+    uint16_t installed; /* may: a handler or callback has been handed out */
     uint32_t phases;       /* bit n: perhaps n barriers were passed; the high bits wrap round */
 };
 
@@ -101,6 +102,7 @@ struct visit {
     path_node_id call_node;
     value_id anchor; /* in library code: the user's call that led here */
     bool merged_locks; /* `inherited` lost precision to a budget */
+    bool scheduled;
 };
 
 /* A thread that signals a token. */
@@ -117,21 +119,27 @@ struct threads {
     struct paths *paths;
     VEC(struct thread) threads;
     VEC(struct visit) visits;
-    id_vec *visits_of; /* by instance */
+    id_vec *visits_of;      /* by instance */
+    set_id *doubtful_locks; /* by instance: the target sets of locks that a caller may hold */
     VEC(struct signaller) signallers;
     set_id distrusted; /* targets of flags that race, and so order nothing */
+
+    bool has_untracked; /* a created thread is a root, because a budget ran out */
 
     struct set_table sets;
     struct intern_table lifetime_states, signal_states, tokens, keys;
     signals_id **signals_of; /* by instance, then by node index */
     set_id creation_locks;   /* of any thread */
     struct lifetime_analysis *lifetime_analysis;
-    struct map composed, senders, joins_ahead; /* caches */
+    struct map composed, senders, joins_ahead, joins_in_loop, matches; /* caches */
+    struct known_order *known_orders;
 };
 
 struct threads *find_threads(struct paths *paths);
 /* `lifetimes` is 0 if the visit never reaches the node. */
 struct moment moment_at(struct threads *threads, visit_id visit, path_node_id node);
+/* A moment that stands for two of one thread. */
+struct moment moments_merge(struct threads *threads, struct moment a, struct moment b);
 /* The inherited locks, then the node's own. */
 lockset_id locks_held(struct threads *threads, visit_id visit, path_node_id node);
 

@@ -2,19 +2,20 @@
 #include "thread/passes.h"
 
 /* Per instance and thread. Past these, entry states are merged. */
-enum { MOST_LOCK_CONTEXTS = 48, MOST_MOMENTS = 4 };
+enum { MOST_LOCK_CONTEXTS = 32, FEWEST_LOCK_CONTEXTS = 6, MOST_MOMENTS = 3 };
+/* Past this many visits in all, they are merged at once. */
+enum { BASE_VISITS = 2000, VISITS_PER_INSTANCE = 2 };
 
 struct family {
     uint32_t count;
-    lockset_id locks;
-    struct moment moment;
+    visit_id merged;
 };
 
 struct search {
     struct threads *threads;
-    struct intern_table visit_keys, family_keys;
+    id_vec queue;
     VEC(struct family) families;
-    struct map signallers, inheritances;
+    struct map seen, family_of, signallers, inheritances;
 };
 
 struct moment moment_at(struct threads *threads, visit_id id, path_node_id node)
@@ -23,7 +24,12 @@ struct moment moment_at(struct threads *threads, visit_id id, path_node_id node)
     uint32_t index = node_at(threads->paths, node)->index;
     const signals_id *signals = threads->signals_of[visit->instance];
     return (struct moment){visit->entry.thread, visit->lifetimes ? visit->lifetimes[index] : visit->entry.lifetimes,
-                           signals && signals[index] ? signals_compose(threads, visit->entry.signals, signals[index]) : visit->entry.signals};
+                           signals && signals[index] ? signals_so_far(threads, signals_compose(threads, visit->entry.signals, signals[index])) : visit->entry.signals};
+}
+
+struct moment moments_merge(struct threads *threads, struct moment a, struct moment b)
+{
+    return (struct moment){b.thread, lifetimes_merge(threads, a.lifetimes, b.lifetimes), signals_merge(threads, a.signals, b.signals)};
 }
 
 lockset_id locks_held(struct threads *threads, visit_id visit, path_node_id node)
@@ -31,59 +37,95 @@ lockset_id locks_held(struct threads *threads, visit_id visit, path_node_id node
     return lockset_append(threads->paths->locksets, visit_at(threads, visit)->inherited, node_at(threads->paths, node)->locks);
 }
 
-static struct family *family_of(struct search *search, const uint32_t *words, size_t size)
+/* Valid until the next call. */
+static struct family *family_of(struct search *search, const uint32_t *words, size_t count)
 {
     struct arena *arena = search->threads->arena;
-    uint32_t id = intern(arena, &search->family_keys, words, size);
-    VEC_EXTEND(arena, search->families, id + 1);
-    return &search->families.items[id];
+    uint32_t *index = map_slot(arena, &search->family_of, hash_bytes(words, count * sizeof *words));
+    if (!*index)
+        *index = VEC_PUSH(arena, search->families, (struct family){0}) + 1;
+    return &search->families.items[*index - 1];
+}
+
+static void note_doubtful_locks(struct threads *threads, instance_id instance, lockset_id set)
+{
+    struct lock_list locks = locks_in(threads->paths->locksets, set);
+    for (uint32_t i = 0; i < locks.count; i++)
+        if (locks.items[i].flags & LOCK_MAYBE)
+            threads->doubtful_locks[instance] = set_with(&threads->sets, threads->doubtful_locks[instance], locks.items[i].targets);
+}
+
+static void schedule(struct search *search, visit_id id)
+{
+    struct threads *threads = search->threads;
+    struct visit *visit = &threads->visits.items[id];
+    visit->lifetimes = instance_lifetimes(threads, visit->instance, visit->entry.thread, visit->context, visit->entry.lifetimes);
+    if (!visit->lifetimes && instance_traits(threads->paths, visit->instance) & FRAME_CREATES)
+        visit->context = UNTRACKED;
+    if (!visit->scheduled)
+        VEC_PUSH(threads->arena, search->queue, id);
+    visit->scheduled = true;
+}
+
+static visit_id new_visit(struct search *search, struct visit visit)
+{
+    struct threads *threads = search->threads;
+    instance_signals(threads, visit.instance, !visit.caller);
+    visit_id id = VEC_PUSH(threads->arena, threads->visits, visit);
+    VEC_PUSH(threads->arena, threads->visits_of[visit.instance], id);
+    schedule(search, id);
+    return id;
+}
+
+/* A family's last visit takes in all that come after it. */
+static void merge_into(struct search *search, struct family *family, struct visit visit)
+{
+    struct threads *threads = search->threads;
+    if (!family->merged) {
+        family->merged = new_visit(search, visit);
+        return;
+    }
+    struct visit *merged = &threads->visits.items[family->merged];
+    struct moment entry = moments_merge(threads, merged->entry, visit.entry);
+    lockset_id locks = lockset_merge(threads->paths->locksets, merged->inherited, visit.inherited);
+    note_doubtful_locks(threads, visit.instance, locks);
+    bool lost_locks = visit.merged_locks || !same_certain_locks(threads->paths->locksets, locks, merged->inherited) ||
+                      !same_certain_locks(threads->paths->locksets, locks, visit.inherited);
+    if (entry.lifetimes == merged->entry.lifetimes && entry.signals == merged->entry.signals &&
+        same_certain_locks(threads->paths->locksets, locks, merged->inherited) && lost_locks <= merged->merged_locks)
+        return;
+    merged->entry = entry;
+    merged->inherited = locks;
+    merged->merged_locks |= lost_locks;
+    schedule(search, family->merged);
 }
 
 /* Moments with no thread running are never merged with the rest: start-up and shut-down code
  * shares most of its callees with the threads. */
-static void apply_budgets(struct search *search, struct visit *visit)
-{
-    struct threads *threads = search->threads;
-    const struct lifetimes *lifetimes = lifetimes_at(threads, visit->entry.lifetimes);
-    uint32_t words[] = {visit->instance, visit->entry.thread, visit->inherited, !lifetimes->live, !lifetimes->started, visit->anchor};
-    if (!family_of(search, words, sizeof words)->count) {
-        struct family *any_locks = family_of(search, words, 2 * sizeof *words);
-        if (any_locks->count++ >= MOST_LOCK_CONTEXTS) {
-            any_locks->locks = any_locks->count == MOST_LOCK_CONTEXTS + 1 ? visit->inherited
-                                   : lockset_merge(threads->paths->locksets, any_locks->locks, visit->inherited);
-            words[2] = visit->inherited = any_locks->locks;
-            visit->merged_locks = true;
-        }
-    }
-    struct family *family = family_of(search, words, sizeof words);
-    if (family->count++ < MOST_MOMENTS)
-        return;
-    visit->entry.signals = family->moment.signals = signals_merge(threads, family->moment.signals, visit->entry.signals);
-    if (!(instance_traits(threads->paths, visit->instance) & FRAME_CREATES))
-        visit->entry.lifetimes = family->moment.lifetimes = lifetimes_merge(threads, family->moment.lifetimes, visit->entry.lifetimes);
-}
-
-static bool is_new(struct search *search, const struct visit *visit)
-{
-    const uint32_t words[] = {visit->instance, visit->entry.thread, visit->entry.lifetimes, visit->entry.signals, visit->inherited, visit->context, visit->anchor};
-    uint32_t known = search->visit_keys.entries.count;
-    return intern(search->threads->arena, &search->visit_keys, words, sizeof words) > known;
-}
-
 static void add_visit(struct search *search, struct visit visit)
 {
     struct threads *threads = search->threads;
-    if (!is_new(search, &visit))
+    const struct lifetimes *lifetimes = lifetimes_at(threads, visit.entry.lifetimes);
+    const uint32_t words[] = {visit.instance, visit.entry.thread, visit.context, visit.anchor, !lifetimes->live + !lifetimes->started,
+                              !visit.caller, visit.inherited, visit.entry.lifetimes, visit.entry.signals};
+    enum { WITHOUT_LOCKS = 6, WITHOUT_MOMENT = 7 };
+    if (!map_add(threads->arena, &search->seen, hash_bytes(words, sizeof words)))
         return;
-    struct visit wanted = visit;
-    apply_budgets(search, &visit);
-    if ((wanted.inherited != visit.inherited || wanted.entry.lifetimes != visit.entry.lifetimes ||
-         wanted.entry.signals != visit.entry.signals) && !is_new(search, &visit))
-        return;
-    instance_signals(threads, visit.instance, !visit.caller);
-    visit.lifetimes = instance_lifetimes(threads, visit.instance, visit.entry.thread, visit.context, visit.entry.lifetimes);
-    visit_id id = VEC_PUSH(threads->arena, threads->visits, visit);
-    VEC_PUSH(threads->arena, threads->visits_of[visit.instance], id);
+    bool scarce = threads->visits.count > BASE_VISITS + threads->paths->instances.count * VISITS_PER_INSTANCE;
+    struct family *family = family_of(search, words, WITHOUT_MOMENT);
+    if (!family->count) {
+        struct family *any_locks = family_of(search, words, WITHOUT_LOCKS);
+        if (any_locks->count++ >= (scarce ? FEWEST_LOCK_CONTEXTS : MOST_LOCK_CONTEXTS)) {
+            merge_into(search, any_locks, visit);
+            return;
+        }
+        family = family_of(search, words, WITHOUT_MOMENT);
+    }
+    bool starts_threads = instance_traits(threads->paths, visit.instance) & FRAME_CREATES;
+    if (family->count++ < (scarce ? 0U : MOST_MOMENTS) + (starts_threads ? MOST_MOMENTS : 0U))
+        new_visit(search, visit);
+    else
+        merge_into(search, family, visit);
 }
 
 /* Returns the moment at which it ends. */
@@ -116,9 +158,10 @@ static void follow_call(struct search *search, visit_id id, path_node_id node, c
         uint32_t *known = map_slot(threads->arena, &search->inheritances, pair_key((uint32_t)(edge - threads->paths->edges.items), caller.inherited));
         value_id call = edge->role == CALL_DIRECT ? node_at(threads->paths, node)->last : 0;
         if (!*known)
-            *known = lockset_append(locksets, locks_into_call(locksets, caller.inherited, call, 0).inherited, inherited);
-        inherited = *known;
+            *known = lockset_append(locksets, locks_into_call(locksets, caller.inherited, call, 0).inherited, inherited) + 1;
+        inherited = *known - 1;
     }
+    note_doubtful_locks(threads, edge->callee, node_at(threads->paths, node)->locks);
     const struct function *callee = function_at(threads->program, instance_function(threads->paths, edge->callee));
     value_id anchor = node_at(threads->paths, node)->last;
     if (!place_at(threads->program, callee->place)->in_library)
@@ -145,11 +188,10 @@ static void follow_spawn(struct search *search, visit_id visit, path_node_id nod
     if (!thread->creator) {
         thread->creator = visit;
         thread->creator_node = node;
-        thread->at_creation = moment;
+        thread->at_creation = thread->parent ? moment : (struct moment){0};
         thread->creation_locks = locks;
     } else if (thread->parent == moment.thread) {
-        thread->at_creation.lifetimes = lifetimes_merge(threads, thread->at_creation.lifetimes, moment.lifetimes);
-        thread->at_creation.signals = signals_merge(threads, thread->at_creation.signals, moment.signals);
+        thread->at_creation = moments_merge(threads, thread->at_creation, moment);
     }
     thread->creation_locks = set_intersect(&threads->values->memory->sets, thread->creation_locks, locks);
     add_root(search, edge->callee, first_moment(threads, id));
@@ -255,7 +297,7 @@ static void find_covering_locks(struct threads *threads)
     id_vec *covered = ARENA_ARRAY(threads->arena, id_vec, threads->threads.count);
     for (thread_id id = 1; id < threads->threads.count; id++) {
         struct thread *thread = thread_at(threads, id);
-        thread->covering_locks = thread->kind == THREAD_CREATED ? thread->creation_locks : 0;
+        thread->covering_locks = thread->parent ? thread->creation_locks : 0;
         if (thread->covering_locks)
             VEC_PUSH(threads->arena, covered[thread->parent], id);
     }
@@ -274,6 +316,7 @@ struct threads *find_threads(struct paths *paths)
         .values = paths->values,
         .paths = paths,
         .visits_of = ARENA_ARRAY(arena, id_vec, paths->instances.count),
+        .doubtful_locks = ARENA_ARRAY(arena, set_id, paths->instances.count),
         .sets = {.arena = arena},
         .signals_of = ARENA_ARRAY(arena, signals_id *, paths->instances.count),
     };
@@ -288,8 +331,10 @@ struct threads *find_threads(struct paths *paths)
         main = add_root(&search, paths->main_roots.items[i], main);
     if (paths->entry_roots.count)
         add_library_roots(&search);
-    for (visit_id visit = 1; visit < threads->visits.count; visit++)
-        follow(&search, visit);
+    for (uint32_t i = 0; i < search.queue.count; i++) {
+        threads->visits.items[search.queue.items[i]].scheduled = false;
+        follow(&search, search.queue.items[i]);
+    }
     find_covering_locks(threads);
     return threads;
 }

@@ -159,6 +159,7 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
     struct memory *memory = evaluator->values->memory;
     struct datum base = operand(evaluator, value->a), index = operand(evaluator, value->b);
     struct datum result = {.targets = base.targets, .shift = base.shift, .own = base.own};
+    result.certainty = base.targets ? NOT_ZERO : ANY_NUMBER;
     if (index.certainty == KNOWN_NUMBER) {
         struct value offset = {.op = OP_OFFSET, .number = index.number * value->number};
         offset.c = offset.number >= 0 && offset.number < value->c ? value->c - (uint32_t)offset.number : 0;
@@ -187,7 +188,7 @@ static struct datum displaced(const struct evaluator *evaluator, const struct va
     if (!base.targets && base.own)
         base.shift = (int8_t)(base.shift + value->number);
     base.targets = set_apply(evaluator->values->memory, base.targets, value, true);
-    base.certainty = base.targets ? base.certainty : ANY_NUMBER;
+    base.certainty = !base.targets ? ANY_NUMBER : value->number > 0 ? NOT_ZERO : base.certainty;
     return base;
 }
 

@@ -7,6 +7,7 @@ functions:
   - {names: [thrd_join], does: join-thread, object: 1, writes: [2]}
   - {names: [pthread_tryjoin_np, pthread_timedjoin_np, pthread_clockjoin_np], does: join-thread,
      object: 1, result: 2, may_fail: true}
+  - {names: [pthread_cancel], does: cancel-thread}
   - {names: [pthread_exit], does: exit-thread, value: 1}
   - {names: [thrd_exit, __pthread_unwind_next], does: exit-thread}
   - {names: [__pthread_register_cancel, __pthread_register_cancel_defer], does: push-cleanup}
@@ -56,6 +57,6 @@ functions:
   # The rest touch nothing that the program can see.
   - {names: [pthread_attr_*, pthread_mutexattr_*, pthread_condattr_*, pthread_rwlockattr_*,
              pthread_barrierattr_*, pthread_cond_init, pthread_self, pthread_equal, pthread_detach,
-             pthread_cancel, pthread_testcancel, pthread_kill, pthread_yield, pthread_set*,
+             pthread_testcancel, pthread_kill, pthread_yield, pthread_set*,
              pthread_get*, pthread_key_delete, __pthread_*, sem_close, sem_unlink, sched_*, thrd_*,
              cnd_init, tss_delete]}

@@ -1,18 +1,24 @@
 #include "check/accesses.h"
 
+#include <string.h>
+
 /* A pointer with more objects than this is taken to say little about which one it is. */
 enum { FEW_OBJECTS = 8 };
 /* Past this many classes in an extent, the moments of one thread are merged. */
 enum { MOST_EXACT_CLASSES = 40 };
+/* Past this many, see `is_subsumed`. */
+enum { MOST_GUARDED_CLASSES = 80 };
 
-static bool is_ignored(const struct checker *checker, const struct access *access, const struct object *object)
+static bool is_ignored(const struct checker *checker, const struct access *access,
+                       const struct object *object)
 {
     const struct program *program = checker->program;
     for (uint32_t i = 0; i < program->annotations.count; i++) {
         struct annotation annotation = program->annotations.items[i];
-        bool covers = annotation.member   ? annotation.member == access->member
-                      : annotation.global ? object->kind == OBJECT_GLOBAL && object->origin == annotation.global
-                                          : annotation.function == function_of(program, access->value);
+        bool covers = annotation.member ? annotation.member == access->member
+                      : annotation.global
+                          ? object->kind == OBJECT_GLOBAL && object->origin == annotation.global
+                          : annotation.function == function_of(program, access->value);
         if (covers && same_string(string_at(program, annotation.text), IGNORE_ANNOTATION))
             return true;
     }
@@ -25,7 +31,8 @@ static void add_to_extent(struct checker *checker, target_id target, uint32_t si
     uint32_t *id = map_slot(checker->arena, &index->extent_of, pair_key(target, size));
     if (!*id) {
         object_id object = target_at(checker->memory, target)->object;
-        *id = VEC_PUSH(checker->arena, index->extents, (struct extent){.target = target, .size = size});
+        *id = VEC_PUSH(checker->arena, index->extents,
+                       (struct extent){.target = target, .size = size});
         VEC_EXTEND(checker->arena, index->extents_of, object + 1);
         VEC_PUSH(checker->arena, index->extents_of.items[object], *id);
     }
@@ -38,10 +45,12 @@ static void add_to_extent(struct checker *checker, target_id target, uint32_t si
 
 /* In a world each member is its own place, so an access to a whole struct touches the members
  * of the structs inside it. */
-static void add_to_world(struct checker *checker, enum world world, member_id id, uint32_t size, uint32_t access)
+static void add_to_world(struct checker *checker, enum world world, member_id id, uint32_t size,
+                         uint32_t access)
 {
     const struct member *member = member_at(checker->program, id);
-    add_to_extent(checker, world_target(checker->memory, world, id), MIN(size, MAX(member->size, 1)), access);
+    add_to_extent(checker, world_target(checker->memory, world, id),
+                  MIN(size, MAX(member->size, 1)), access);
     struct range inner = type_at(checker->program, member->type)->members;
     for (member_id at = inner.first; at < range_end(inner); at++)
         add_to_world(checker, world, at, UNBOUNDED, access);
@@ -54,72 +63,129 @@ static uint16_t spread_flags(const struct checker *checker, struct id_list targe
     for (uint32_t i = 0; i < targets.count; i++) {
         const struct target *target = target_at(checker->memory, targets.items[i]);
         const struct object *object = object_at(checker->memory, target->object);
-        objects += object->kind == OBJECT_WORLD && object->origin == WORLD_MERGED ? FEW_OBJECTS + 1 : target->object != last;
+        objects += object->kind == OBJECT_WORLD && object->origin == WORLD_MERGED
+                       ? FEW_OBJECTS + 1
+                       : target->object != last;
         last = target->object;
     }
     return (objects > 1 ? ACCESS_AMBIGUOUS : 0) | (objects > FEW_OBJECTS ? ACCESS_BLURRED : 0);
 }
 
-/* A library's callers may also point at its exported variables. */
-static unsigned worlds_of(const struct checker *checker, const struct object *object)
+static bool can_be_accessed(const struct checker *checker, const struct object *object,
+                            enum access_kind kind)
 {
-    bool exported = object->kind == OBJECT_GLOBAL && global_at(checker->program, object->origin)->exported;
-    return object->worlds | (exported && checker->accesses->has_foreign_members ? 1U << WORLD_FOREIGN : 0);
+    if (object->kind == OBJECT_GLOBAL && global_at(checker->program, object->origin)->constant)
+        return false;
+    bool is_variable = object->kind == OBJECT_GLOBAL || object->kind == OBJECT_STACK;
+    return object->shared && is_data(object) && object->kind != OBJECT_SCRATCH &&
+           !(is_variable && kind == ACCESS_FREE);
 }
 
-static void add_access(struct checker *checker, struct access access, set_id set, struct call_access sized)
+static uint32_t add_record(struct checker *checker, struct access access, uint16_t flags)
 {
-    struct access_index *index = checker->accesses;
+    access.flags |= flags;
+    checker->accesses->source_count +=
+        map_add(checker->arena, &checker->accesses->sources, access.value);
+    return VEC_PUSH(checker->arena, checker->accesses->accesses, access);
+}
+
+/* A blurred access can be likely only by its member, so it is compared once, in the MERGED world.
+ * Its entries under each of its objects serve the lower level alone. */
+static void add_access(struct checker *checker, struct access access, set_id set,
+                       struct call_access sized)
+{
     struct id_list targets = set_items(&checker->memory->sets, set);
     access.flags |= spread_flags(checker, targets);
-    uint32_t id = 0, stand_in = 0;
+    bool blurred = access.flags & ACCESS_BLURRED, thorough = checker->options.level < LEVEL_LIKELY;
+    uint32_t id = 0, by_member = 0;
     for (uint32_t i = 0; i < targets.count; i++) {
-        struct object object = *object_of(checker->memory, targets.items[i]);
-        if (!object.shared || !is_data(&object) || object.kind == OBJECT_SCRATCH ||
-            (object.kind == OBJECT_GLOBAL && (access.kind == ACCESS_FREE || global_at(checker->program, object.origin)->constant)) ||
-            (object.kind == OBJECT_STACK && access.kind == ACCESS_FREE) || is_ignored(checker, &access, &object))
+        const struct target *target = target_at(checker->memory, targets.items[i]);
+        struct object object = *object_at(checker->memory, target->object);
+        if (!can_be_accessed(checker, &object, access.kind) ||
+            is_ignored(checker, &access, &object))
             continue;
-        uint32_t size = access.flags & ACCESS_BY_LIBRARY ? call_access_size(checker->values, sized, targets.items[i])
-                                                         : (uint32_t)value_at(checker->program, access.value)->number;
-        if (!size)
-            continue;
-        if (!id) {
-            id = VEC_PUSH(checker->arena, index->accesses, access);
-            index->source_count += map_add(checker->arena, &index->sources, access.value);
+        uint32_t size = access.flags & ACCESS_BY_LIBRARY
+                            ? call_access_size(checker->values, sized, targets.items[i])
+                            : (uint32_t)value_at(checker->program, access.value)->number;
+        if (size && blurred && access.member) {
+            if (!by_member)
+                add_to_world(checker, WORLD_MERGED, access.member, size,
+                             by_member = add_record(checker, access, 0));
+            map_add(checker->arena, &checker->accesses->blurred_objects, target->object);
         }
+        if (!size || (blurred && !thorough))
+            continue;
+        id = id ? id : add_record(checker, access, blurred ? ACCESS_DOUBTFUL : 0);
         member_id member = object.kind == OBJECT_WORLD
-                               ? member_containing(checker->program, object.layout, target_at(checker->memory, targets.items[i])->offset) : 0;
+                               ? member_containing(checker->program, object.layout, target->offset)
+                               : 0;
         if (member)
             add_to_world(checker, object.origin, member, size, id);
         else
             add_to_extent(checker, target_plain(checker->memory, targets.items[i]), size, id);
-        for (enum world world = 0; world < WORLD_COUNT && access.member; world++) {
-            if (!(worlds_of(checker, &object) >> world & 1))
-                continue;
-            if (!stand_in) {
-                stand_in = VEC_PUSH(checker->arena, index->accesses, access);
-                index->accesses.items[stand_in].flags |= ACCESS_STAND_IN;
-            }
-            add_to_world(checker, world, access.member, size, stand_in);
+    }
+}
+
+/* A library's callers may also point at its exported variables. */
+static unsigned worlds_of(const struct checker *checker, object_id id)
+{
+    const struct object *object = object_at(checker->memory, id);
+    bool exported =
+        object->kind == OBJECT_GLOBAL && global_at(checker->program, object->origin)->exported;
+    unsigned blurred = map_get(&checker->accesses->blurred_objects, id) &&
+                       !(object->kind == OBJECT_WORLD && object->origin == WORLD_MERGED);
+    return object->worlds | blurred << WORLD_MERGED |
+           (unsigned)(exported && checker->accesses->has_foreign_members) << WORLD_FOREIGN;
+}
+
+static void add_stand_ins(struct checker *checker)
+{
+    struct map added = {0};
+    for (uint32_t id = 1, count = checker->accesses->extents.count; id < count; id++) {
+        unsigned worlds =
+            worlds_of(checker, target_at(checker->memory, extent_at(checker, id)->target)->object);
+        for (uint32_t i = 0, listed = extent_at(checker, id)->accesses.count; worlds && i < listed;
+             i++) {
+            uint32_t index = extent_at(checker, id)->accesses.items[i];
+            struct access access = *access_at(checker, index);
+            for (enum world world = 0;
+                 world < WORLD_COUNT && access.member && !(access.flags & ACCESS_STAND_IN); world++)
+                if (worlds >> world & 1 &&
+                    !(world == WORLD_MERGED && access.flags & ACCESS_BLURRED) &&
+                    map_add(checker->arena, &added, pair_key(world, index)))
+                    add_to_world(checker, world, access.member, extent_at(checker, id)->size,
+                                 add_record(checker, access, ACCESS_STAND_IN));
         }
     }
 }
 
-static struct access describe_access(struct checker *checker, path_node_id node, value_id value, value_id address, enum access_kind kind)
+static struct access describe_access(struct checker *checker, path_node_id node, value_id value,
+                                     value_id address, enum access_kind kind)
 {
-    const struct instance *instance = instance_at(checker->paths, node_at(checker->paths, node)->instance);
+    const struct instance *instance =
+        instance_at(checker->paths, node_at(checker->paths, node)->instance);
     struct datum datum = datum_at(checker->values, &instance->evaluation, value, address);
     enum op root = value_at(checker->program, address_root(checker->program, address))->op;
-    const struct term *term = term_at(checker->values->terms, term_of(checker->values->terms, address));
+    const struct term *term =
+        term_at(checker->values->terms, term_of(checker->values->terms, address));
     while (term->kind >= TERM_LOAD && term->kind != TERM_INDEX)
         term = term_at(checker->values->terms, term->a);
-    bool indexed = term->kind == TERM_INDEX || (term->kind == TERM_PARAMETER && datum.certainty != NOT_ZERO);
-    return (struct access){value, address, node, address_member(checker->program, address),
-                           .flags = (root == OP_GLOBAL || root == OP_STACK || !address ? ACCESS_DIRECT : 0) | (indexed ? ACCESS_VARIABLE_INDEX : 0),
-                           .own = datum.own, .kind = kind, .shift = datum.shift};
+    bool indexed =
+        term->kind == TERM_INDEX || (term->kind == TERM_PARAMETER && datum.certainty != NOT_ZERO);
+    return (struct access){
+        value,
+        address,
+        node,
+        address_member(checker->program, address),
+        .flags = (root == OP_GLOBAL || root == OP_STACK || !address ? ACCESS_DIRECT : 0) |
+                 (indexed ? ACCESS_VARIABLE_INDEX : 0),
+        .own = datum.own,
+        .kind = kind,
+        .shift = datum.shift};
 }
 
-static void add_call(struct checker *checker, path_node_id node, value_id id, const struct evaluation *evaluation)
+static void add_call(struct checker *checker, path_node_id node, value_id id,
+                     const struct evaluation *evaluation)
 {
     struct values *values = checker->values;
     struct callee_list callees = callees_of(values->pointers, evaluation->frame, id);
@@ -127,13 +193,18 @@ static void add_call(struct checker *checker, path_node_id node, value_id id, co
         const struct binding *binding = binding_of(values->library, callees.items[i].function);
         if (!binding || !callee_applies(checker->paths, evaluation, id, callees.items[i]))
             continue;
-        list_call_accesses(checker->program, binding->model, value_at(checker->program, id), checker->arena, &values->call_accesses);
+        list_call_accesses(checker->program, binding->model, value_at(checker->program, id),
+                           checker->arena, &values->call_accesses);
         for (uint32_t j = 0; j < values->call_accesses.count; j++) {
             struct call_access listed = values->call_accesses.items[j];
             struct access access = describe_access(checker, node, id, listed.address, listed.kind);
-            access.flags |= ACCESS_BY_LIBRARY | (!listed.address && binding->model->state_is_locked ? ACCESS_LOCKED_STATE : 0);
-            set_id targets = listed.address ? datum_of(evaluation, listed.address).targets
-                                            : set_single(&checker->memory->sets, global_target(values->pointers, binding->state));
+            access.flags |=
+                ACCESS_BY_LIBRARY |
+                (!listed.address && binding->model->state_is_locked ? ACCESS_LOCKED_STATE : 0);
+            set_id targets = listed.address
+                                 ? datum_of(evaluation, listed.address).targets
+                                 : set_single(&checker->memory->sets,
+                                              global_target(values->pointers, binding->state));
             add_access(checker, access, targets, listed);
         }
     }
@@ -147,11 +218,15 @@ static void add_node(struct checker *checker, path_node_id id)
         const struct value *value = value_at(checker->program, at);
         if (value->op == OP_CALL)
             add_call(checker, id, at, evaluation);
-        if ((value->op != OP_LOAD && !writes_memory(value)) || !any_shared(checker->values, datum_of(evaluation, value->a).targets))
+        if ((value->op != OP_LOAD && !writes_memory(value)) ||
+            !any_shared(checker->values, datum_of(evaluation, value->a).targets))
             continue;
-        struct access access = describe_access(checker, id, at, value->a, value->op == OP_LOAD ? ACCESS_READ : ACCESS_WRITE);
-        access.flags |= (value->flags & VALUE_ATOMIC ? ACCESS_ATOMIC : 0) | (value->flags & VALUE_VOLATILE ? ACCESS_VOLATILE : 0);
-        add_access(checker, access, datum_of(evaluation, value->a).targets, (struct call_access){0});
+        struct access access = describe_access(checker, id, at, value->a,
+                                               value->op == OP_LOAD ? ACCESS_READ : ACCESS_WRITE);
+        access.flags |= (value->flags & VALUE_ATOMIC ? ACCESS_ATOMIC : 0) |
+                        (value->flags & VALUE_VOLATILE ? ACCESS_VOLATILE : 0);
+        add_access(checker, access, datum_of(evaluation, value->a).targets,
+                   (struct call_access){0});
     }
 }
 
@@ -162,11 +237,13 @@ struct access_index *index_accesses(struct checker *checker)
     VEC_EXTEND(checker->arena, index->extents, 1);
     for (object_id id = 1; id < checker->memory->objects.count; id++) {
         const struct object *object = object_at(checker->memory, id);
-        index->has_foreign_members |= object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN && object->layout;
+        index->has_foreign_members |=
+            object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN && object->layout;
     }
     for (path_node_id id = 1; id < checker->paths->nodes.count; id++)
         if (checker->threads->visits_of[node_at(checker->paths, id)->instance].count)
             add_node(checker, id);
+    add_stand_ins(checker);
     return index;
 }
 
@@ -177,34 +254,94 @@ static term_id global_path(const struct checker *checker, value_id address)
     return is_closed(terms, root) ? root : 0;
 }
 
+static bool guards_include(const struct checker *checker, uint32_t more, uint32_t fewer)
+{
+    struct guard_list all = guards_in(checker, more), some = guards_in(checker, fewer);
+    for (uint32_t i = 0, j; i < some.count; i++) {
+        for (j = 0; j < all.count && memcmp(&all.items[j], &some.items[i], sizeof *all.items) != 0;)
+            j++;
+        if (j == all.count)
+            return false;
+    }
+    return true;
+}
+
+/* An access that holds all the locks of a class that is otherwise the same can race only where
+ * that class does. Leaving it out loses no finding, only a line in the finding's list of sites. */
+static bool is_subsumed(struct checker *checker, struct extent *extent, struct access_class key,
+                        struct moment moment)
+{
+    struct access_index *index = checker->accesses;
+    uint32_t guards = key.guards;
+    if (map_get(&index->class_of, hash_bytes(&key, sizeof key)))
+        return false;
+    key.guards = UINT32_MAX;
+    uint32_t *family = map_slot(checker->arena, &index->class_of, hash_bytes(&key, sizeof key));
+    for (uint32_t at = *family; at; at = extent->classes.items[at - 1].next_alike) {
+        struct access_class *weaker = &extent->classes.items[at - 1].class;
+        if (guards_include(checker, guards, weaker->guards)) {
+            weaker->moment = moments_merge(checker->threads, weaker->moment, moment);
+            return true;
+        }
+    }
+    index->last_alike = *family;
+    *family = extent->classes.count + 1;
+    return false;
+}
+
 static void fold(struct checker *checker, struct extent *extent, uint32_t id, visit_id visit)
 {
     struct access_index *index = checker->accesses;
     const struct access *access = access_at(checker, id);
-    struct access_class class = {moment_at(checker->threads, visit, access->node), .member = access->member,
-                                 .path = global_path(checker, access->address), .flags = access->flags,
-                                 .own = access->own, .kind = access->kind, .shift = access->shift};
+    const struct visit *context = visit_at(checker->threads, visit);
+    bool doubtful = context->merged_locks ||
+                    thread_at(checker->threads, context->entry.thread)->kind >= THREAD_HANDLER;
+    if (doubtful && checker->options.level >= LEVEL_LIKELY && !checker->options.show_safe)
+        return;
+    struct access_class class = {
+        moment_at(checker->threads, visit, access->node),
+        .member = access->member,
+        .path = is_singleton(checker->values, target_at(checker->memory, extent->target)->object)
+                    ? 0
+                    : global_path(checker, access->address),
+        .flags = access->flags,
+        .own = access->own,
+        .kind = access->kind,
+        .shift = access->shift};
     if (!class.moment.lifetimes)
         return;
     class.alone = is_alone(checker->threads, class.moment);
     if (class.alone)
-        class = (struct access_class){{class.moment.thread, class.moment.lifetimes, 1}, .kind = class.kind, .alone = true};
+        class = (struct access_class){
+            {class.moment.thread, class.moment.lifetimes, 1}, .kind = class.kind, .alone = true};
     else
         class.guards = guards_for(checker, access, visit, extent->target);
-    class.flags |= visit_at(checker->threads, visit)->merged_locks ? ACCESS_BLURRED : 0;
+    class.flags |= visit_at(checker->threads, visit)->merged_locks ? ACCESS_DOUBTFUL : 0;
     struct access_class key = class;
-    bool crowded = extent->classes.count >= MOST_EXACT_CLASSES && !map_get(&index->class_of, hash_bytes(&key, sizeof key));
+    bool crowded = extent->classes.count >= MOST_EXACT_CLASSES &&
+                   !map_get(&index->class_of, hash_bytes(&key, sizeof key));
     if (crowded)
-        key.moment = (struct moment){class.moment.thread, .lifetimes = !lifetimes_at(checker->threads, class.moment.lifetimes)->live};
+        key.moment = (struct moment){
+            class.moment.thread,
+            .lifetimes = !lifetimes_at(checker->threads, class.moment.lifetimes)->live};
+    if (extent->classes.count >= MOST_GUARDED_CLASSES &&
+        is_subsumed(checker, extent, key, class.moment))
+        return;
     uint32_t *position = map_slot(checker->arena, &index->class_of, hash_bytes(&key, sizeof key));
     if (!*position)
-        *position = VEC_PUSH(checker->arena, extent->classes, (struct class_entry){.class = class}) + 1;
+        *position =
+            VEC_PUSH(checker->arena, extent->classes,
+                     (struct class_entry){.class = class, .next_alike = index->last_alike}) +
+            1;
+    index->last_alike = 0;
     struct moment *moment = &extent->classes.items[*position - 1].class.moment;
     if (crowded)
         *moment = moments_merge(checker->threads, *moment, class.moment);
-    uint64_t member = hash_mix(pair_key(*position, access->value)) ^ visit_at(checker->threads, visit)->anchor;
+    uint64_t member =
+        hash_mix(pair_key(*position, access->value)) ^ visit_at(checker->threads, visit)->anchor;
     if (map_add(checker->arena, &index->members, member))
-        VEC_PUSH(checker->arena, extent->classes.items[*position - 1].members, (struct class_member){id, visit});
+        VEC_PUSH(checker->arena, extent->classes.items[*position - 1].members,
+                 (struct class_member){id, visit});
 }
 
 const struct extent *folded_extent(struct checker *checker, uint32_t id)
@@ -217,7 +354,8 @@ const struct extent *folded_extent(struct checker *checker, uint32_t id)
     map_clear(checker->arena, &checker->accesses->members);
     for (uint32_t i = 0; i < extent->accesses.count; i++) {
         path_node_id node = access_at(checker, extent->accesses.items[i])->node;
-        const id_vec *visits = &checker->threads->visits_of[node_at(checker->paths, node)->instance];
+        const id_vec *visits =
+            &checker->threads->visits_of[node_at(checker->paths, node)->instance];
         for (uint32_t j = 0; j < visits->count; j++)
             fold(checker, extent, extent->accesses.items[i], visits->items[j]);
     }

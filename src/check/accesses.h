@@ -18,6 +18,7 @@ enum access_flag {
     ACCESS_BLURRED = 1 << 5,      /* to so many, or a budget cost so much, that it says little */
     ACCESS_STAND_IN = 1 << 6,     /* to a known object, listed again under the world that has it */
     ACCESS_DIRECT = 1 << 7,       /* it names the variable */
+    ACCESS_DOUBTFUL = 1 << 9,     /* never part of a likely finding */
     ACCESS_VARIABLE_INDEX = 1 << 8, /* its address comes from some `array[i]` */
 };
 
@@ -40,7 +41,8 @@ struct access_class {
     int8_t shift;
     uint16_t alone;
 };
-_Static_assert(sizeof(struct access_class) == 32, "classes are hashed, so they must have no padding");
+_Static_assert(sizeof(struct access_class) == 32,
+               "classes are hashed, so they must have no padding");
 
 struct class_member {
     uint32_t access;
@@ -50,6 +52,7 @@ struct class_member {
 struct class_entry {
     struct access_class class;
     VEC(struct class_member) members; /* one per value and user's call */
+    uint32_t next_alike;              /* plus one: a class that differs only in its guards */
 };
 
 struct extent {
@@ -57,6 +60,7 @@ struct extent {
     uint32_t size;
     id_vec accesses;
     bool written, freed, folded;
+    bool guarded, guarded_known; /* see is_usually_guarded */
     VEC(struct class_entry) classes;
 };
 
@@ -66,9 +70,10 @@ struct access_index {
     VEC(id_vec) extents_of; /* by object */
     size_t source_count;    /* distinct values */
 
-    struct map extent_of, sources, class_of, members;
+    struct map extent_of, sources, blurred_objects, class_of, members;
     struct intern_table guard_lists;
     VEC(struct guard) guard_draft;
+    uint32_t last_alike;
     bool has_foreign_members;
 };
 
@@ -88,7 +93,8 @@ static inline const struct access *access_at(const struct checker *checker, uint
     return &checker->accesses->accesses.items[id];
 }
 
-static inline struct occurrence member_occurrence(const struct checker *checker, struct class_member member)
+static inline struct occurrence member_occurrence(const struct checker *checker,
+                                                  struct class_member member)
 {
     const struct access *access = access_at(checker, member.access);
     return (struct occurrence){member.visit, access->node, .value = access->value};

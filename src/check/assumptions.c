@@ -4,7 +4,8 @@
 static void assume(struct checker *checker, const char *message, value_id call)
 {
     place_id place = user_place(checker->program, value_at(checker->program, call)->place);
-    VEC_PUSH(checker->arena, checker->report->assumptions, (struct assumption){message, location_of(checker->program, place)});
+    VEC_PUSH(checker->arena, checker->report->assumptions,
+             (struct assumption){message, location_of(checker->program, place)});
 }
 
 static void examine_call(struct checker *checker, frame_id frame, value_id id, struct map *seen)
@@ -14,12 +15,19 @@ static void examine_call(struct checker *checker, frame_id frame, value_id id, s
     const struct value *call = value_at(program, id);
     if (!callees.count && map_add(checker->arena, seen, pair_key(1, id))) {
         bool assembly = call->flags & VALUE_ASSEMBLY;
-        assume(checker, assembly ? "inline assembly is taken to do nothing" : "a call through a pointer has no known target", id);
+        assume(checker,
+               assembly ? "inline assembly is taken to do nothing"
+                        : "a call through a pointer has no known target",
+               id);
     }
     for (uint32_t i = 0; i < callees.count; i++) {
         function_id function = callees.items[i].function;
-        if (!callees.items[i].frame && !binding_of(checker->values->library, function) && map_add(checker->arena, seen, function))
-            assume(checker, format_string(checker->arena, "'%s' has no body and no model", function_name(program, function)), id);
+        if (!callees.items[i].frame && !binding_of(checker->values->library, function) &&
+            map_add(checker->arena, seen, function))
+            assume(checker,
+                   format_string(checker->arena, "'%s' has no body and no model",
+                                 function_name(program, function)),
+                   id);
     }
 }
 
@@ -32,6 +40,7 @@ void list_assumptions(struct checker *checker)
             continue;
         for (value_id at = node->first; at && at <= node->last; at++)
             if (value_at(checker->program, at)->op == OP_CALL)
-                examine_call(checker, instance_at(checker->paths, node->instance)->evaluation.frame, at, &seen);
+                examine_call(checker, instance_at(checker->paths, node->instance)->evaluation.frame,
+                             at, &seen);
     }
 }

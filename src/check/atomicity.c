@@ -23,9 +23,11 @@ static block_id deciding_test(const struct checker *checker, value_id read, valu
 {
     const struct cfg *cfg = checker->values->cfg;
     block_id here = value_at(checker->program, later)->block;
-    for (block_id block = cfg->blocks[here].dominator; block >= value_at(checker->program, read)->block; block = cfg->blocks[block].dominator) {
+    for (block_id block = cfg->blocks[here].dominator;
+         block >= value_at(checker->program, read)->block; block = cfg->blocks[block].dominator) {
         const struct value *branch = terminator_of(checker->program, block);
-        if (branch->op == OP_BRANCH && depends_on(checker->program, branch->a, read, false, DEPENDENCE_DEPTH) &&
+        if (branch->op == OP_BRANCH &&
+            depends_on(checker->program, branch->a, read, false, DEPENDENCE_DEPTH) &&
             edge_dominates(cfg, block, 0, here) != edge_dominates(cfg, block, 1, here))
             return block;
     }
@@ -33,36 +35,44 @@ static block_id deciding_test(const struct checker *checker, value_id read, valu
 }
 
 /* Whether the value is read again and tested before `later`, or refreshed for it. */
-static bool is_validated(const struct examination *examination, const struct touch *first, const struct touch *later)
+static bool is_validated(const struct examination *examination, const struct touch *first,
+                         const struct touch *later)
 {
     const struct checker *checker = examination->checker;
     for (uint32_t i = 0; i < examination->touches.count; i++) {
         const struct touch *again = &examination->touches.items[i];
-        if (again->writes || again->address != first->address || again->value == first->value || again->value != again->access)
+        if (again->writes || again->address != first->address || again->value == first->value ||
+            again->value != again->access)
             continue;
         bool follows = again->value > first->value && again->value < later->value;
-        if (follows && (deciding_test(checker, again->value, later->value) || is_tested_after(checker, again->value)))
+        if (follows && (deciding_test(checker, again->value, later->value) ||
+                        is_tested_after(checker, again->value)))
             return true;
     }
     return later->validated;
 }
 
-static enum pattern pattern_of(const struct examination *examination, const struct touch *first, const struct touch *later)
+static enum pattern pattern_of(const struct examination *examination, const struct touch *first,
+                               const struct touch *later)
 {
     const struct checker *checker = examination->checker;
-    if (later->address != first->address || later->value <= first->value || later->value < examination->next_relock)
+    if (later->address != first->address || later->value <= first->value ||
+        later->value < examination->next_relock)
         return NO_PATTERN;
     enum pattern pattern = NO_PATTERN;
-    if (later->writes && !later->updates && depends_on(checker->program, later->stored, first->value, true, DEPENDENCE_DEPTH))
+    if (later->writes && !later->updates &&
+        depends_on(checker->program, later->stored, first->value, true, DEPENDENCE_DEPTH))
         pattern = WRITES_BACK;
-    else if ((later->writes || later->dereferenced) && deciding_test(checker, first->value, later->value))
+    else if ((later->writes || later->dereferenced) &&
+             deciding_test(checker, first->value, later->value))
         pattern = RELIES_ON_TEST;
     return pattern && !is_validated(examination, first, later) ? pattern : NO_PATTERN;
 }
 
 static bool keeps_any(struct checker *checker, path_node_id node, lockset_id held)
 {
-    struct lock_list now = locks_in(checker->locksets, node_at(checker->paths, node)->locks), then = locks_in(checker->locksets, held);
+    struct lock_list now = locks_in(checker->locksets, node_at(checker->paths, node)->locks),
+                     then = locks_in(checker->locksets, held);
     for (uint32_t i = 0; i < now.count; i++)
         for (uint32_t j = 0; j < then.count; j++)
             if (now.items[i].targets == then.items[j].targets)
@@ -72,7 +82,8 @@ static bool keeps_any(struct checker *checker, path_node_id node, lockset_id hel
 
 /* Whether some path gets from one step to the other through a point with none of the first
  * step's locks held, and without making the first step again. */
-static bool is_separated(struct checker *checker, const struct touch *first, const struct touch *later)
+static bool is_separated(struct checker *checker, const struct touch *first,
+                         const struct touch *later)
 {
     lockset_id held = node_at(checker->paths, first->node)->locks;
     struct map seen = {0};
@@ -80,9 +91,11 @@ static bool is_separated(struct checker *checker, const struct touch *first, con
     VEC_PUSH(checker->arena, open, 2 * first->node + !held);
     while (open.count) {
         uint32_t state = VEC_POP(open);
-        for (const struct path_edge *edge = first_edge(checker->paths, state / 2); edge; edge = edge_at(checker->paths, edge->next)) {
+        for (const struct path_edge *edge = first_edge(checker->paths, state / 2); edge;
+             edge = edge_at(checker->paths, edge->next)) {
             const struct path_node *next = node_at(checker->paths, edge->to);
-            bool waits = edge->effect == EFFECT_CONDITION_WAIT && locks_in(checker->locksets, held).count == 1;
+            bool waits = edge->effect == EFFECT_CONDITION_WAIT &&
+                         locks_in(checker->locksets, held).count == 1;
             bool apart = state % 2 || waits || !keeps_any(checker, edge->to, held);
             if (!edge->to || (next->first <= first->value && first->value <= next->last))
                 continue;
@@ -96,23 +109,29 @@ static bool is_separated(struct checker *checker, const struct touch *first, con
 }
 
 /* A second consumer can undo `count > 0`; a producer cannot. */
-static bool can_invalidate(struct checker *checker, const struct touch *first, const struct touch *later, value_id other)
+static bool can_invalidate(struct checker *checker, const struct touch *first,
+                           const struct touch *later, value_id other)
 {
     const struct idioms *idioms = checker->paths->idioms;
     if (!writes_memory(value_at(checker->program, other)))
         return true;
     if (!later->writes)
         return write_polarity(idioms, other) & TO_ZERO;
-    const struct value *stored = value_at(checker->program, value_at(checker->program, later->access)->b);
+    const struct value *stored =
+        value_at(checker->program, value_at(checker->program, later->access)->b);
     if (later->updates)
         return write_polarity(idioms, other) & write_polarity(idioms, later->access);
     /* Lazy initialisation and test-and-set break when two threads both get through. Stopping a
      * loop twice does no harm. */
     block_id test = deciding_test(checker, first->value, later->value);
-    return other == later->access && checker->values->cfg->blocks[test].loop != value_at(checker->program, first->value)->block && !is_zero(stored);
+    return other == later->access &&
+           checker->values->cfg->blocks[test].loop !=
+               value_at(checker->program, first->value)->block &&
+           !is_zero(stored);
 }
 
-static bool excludes(struct checker *checker, lockset_id inherited, const struct access_class *other)
+static bool excludes(struct checker *checker, lockset_id inherited,
+                     const struct access_class *other)
 {
     struct lock_list outer = locks_in(checker->locksets, inherited);
     struct guard_list guards = guards_in(checker, other->guards);
@@ -130,25 +149,33 @@ struct interference {
     target_id target;
 };
 
-static void consider_writer(struct checker *checker, enum pattern pattern, const struct touch *steps[2], const struct class_entry *entry, struct interference *candidate)
+static void consider_writer(struct checker *checker, enum pattern pattern,
+                            const struct touch *steps[2], const struct class_entry *entry,
+                            struct interference *candidate)
 {
     const struct access_class *class = &entry->class;
-    struct verdict verdict = judge_moments(checker, moment_at(checker->threads, candidate->visit, steps[1]->node), class->moment);
+    struct verdict verdict = judge_moments(
+        checker, moment_at(checker->threads, candidate->visit, steps[1]->node), class->moment);
     const struct target *target = target_at(checker->memory, candidate->target);
     bool one_place = is_exact(target) && is_singleton(checker->values, target->object);
-    if (!one_place && (steps[0]->own & ~(OWN_ARGUMENT | OWN_UNPROVED) || class->flags & ACCESS_BLURRED ||
-                       (steps[0]->own & OWN_ARGUMENT && has_distinct_argument(checker->threads, class->moment.thread))))
+    if (!one_place &&
+        (steps[0]->own & ~(OWN_ARGUMENT | OWN_UNPROVED) || class->flags & ACCESS_BLURRED ||
+         (steps[0]->own & OWN_ARGUMENT &&
+          has_distinct_argument(checker->threads, class->moment.thread))))
         verdict = weaker(verdict, possible(REASON_MANY_OBJECTS));
     candidate->writer = entry->members.items[0];
-    candidate->verdict = pattern == WRITES_BACK ? verdict : weaker(verdict, possible(REASON_CANNOT_INVALIDATE));
+    candidate->verdict =
+        pattern == WRITES_BACK ? verdict : weaker(verdict, possible(REASON_CANNOT_INVALIDATE));
     for (uint32_t i = 0; pattern != WRITES_BACK && i < entry->members.count; i++)
-        if (can_invalidate(checker, steps[0], steps[1], access_at(checker, entry->members.items[i].access)->value)) {
+        if (can_invalidate(checker, steps[0], steps[1],
+                           access_at(checker, entry->members.items[i].access)->value)) {
             candidate->writer = entry->members.items[i];
             candidate->verdict = verdict;
         }
 }
 
-static struct interference find_interference(const struct examination *examination, enum pattern pattern, const struct touch *steps[2])
+static struct interference find_interference(const struct examination *examination,
+                                             enum pattern pattern, const struct touch *steps[2])
 {
     struct checker *checker = examination->checker;
     struct interference best = {0};
@@ -161,12 +188,15 @@ static struct interference find_interference(const struct examination *examinati
         const struct extent *extent = folded_extent(checker, extents.items[i]);
         for (uint32_t j = 0; j < extent->classes.count; j++) {
             const struct class_entry *entry = &extent->classes.items[j];
-            if (entry->class.kind != ACCESS_WRITE || entry->class.alone || entry->class.own & OWN_FRESH)
+            if (entry->class.kind != ACCESS_WRITE || entry->class.alone ||
+                entry->class.own & OWN_FRESH)
                 continue;
             for (uint32_t k = 0; k < visits->count && best.verdict.level < LEVEL_LIKELY; k++) {
-                struct interference candidate = {.visit = visits->items[k], .target = extent->target};
+                struct interference candidate = {.visit = visits->items[k],
+                                                 .target = extent->target};
                 if (!moment_at(checker->threads, candidate.visit, steps[1]->node).lifetimes ||
-                    excludes(checker, visit_at(checker->threads, candidate.visit)->inherited, &entry->class))
+                    excludes(checker, visit_at(checker->threads, candidate.visit)->inherited,
+                             &entry->class))
                     continue;
                 consider_writer(checker, pattern, steps, entry, &candidate);
                 best = candidate.verdict.level > best.verdict.level ? candidate : best;
@@ -176,31 +206,54 @@ static struct interference find_interference(const struct examination *examinati
     return best;
 }
 
-static void report(struct checker *checker, enum pattern pattern, const struct touch *steps[2], struct interference found)
+static void report(struct checker *checker, enum pattern pattern, const struct touch *steps[2],
+                   struct interference found)
 {
     struct arena *arena = checker->arena;
     const struct value *access = value_at(checker->program, steps[0]->access);
     const char *name = memory_name(checker, found.target, (uint32_t)access->number, access->a);
-    struct finding finding = {KIND_ATOMICITY_VIOLATION, found.verdict.level, .object = name, .reason = verdict_reason(found.verdict), .rank = RANK_ATOMICITY};
-    const char *second = pattern == WRITES_BACK ? "write of the old value" : "use that relies on the test";
-    struct site later = touch_site(checker, found.visit, steps[1], steps[1]->writes ? "write" : "read", second);
-    struct site first = touch_site(checker, found.visit, steps[0], "read", pattern == WRITES_BACK ? "read" : "test");
-    struct site other = site_at(checker, member_occurrence(checker, found.writer), "interferes", "interfering write");
+    struct finding finding = {KIND_ATOMICITY_VIOLATION, found.verdict.level, .object = name,
+                              .reason = verdict_reason(found.verdict), .rank = RANK_ATOMICITY};
+    const char *second =
+        pattern == WRITES_BACK ? "write of the old value" : "use that relies on the test";
+    struct site later =
+        touch_site(checker, found.visit, steps[1], steps[1]->writes ? "write" : "read", second);
+    struct site first = touch_site(checker, found.visit, steps[0], "read",
+                                   pattern == WRITES_BACK ? "read" : "test");
+    struct site other = site_at(checker, member_occurrence(checker, found.writer), "interferes",
+                                "interfering write");
     VEC_PUSH(arena, finding.sites, later);
     VEC_PUSH(arena, finding.sites, first);
     VEC_PUSH(arena, finding.sites, other);
     VEC_PUSH(arena, finding.pairs, (struct site_pair){1, 0});
     finding.identity = later.location.function;
-    finding.message = format_string(arena, pattern == WRITES_BACK ? "atomicity violation: '%s' is read in one critical section and written back in another"
-                                                                  : "atomicity violation: '%s' is tested in one critical section and relied on in another", name);
-    VEC_PUSH(arena, finding.interleaving, format_string(arena, "thread '%s' reads '%s' at %s, and unlocks", first.thread, name, site_text(checker, &first)));
-    VEC_PUSH(arena, finding.interleaving, format_string(arena, "%s '%s' changes it at %s", same_string(first.thread, other.thread) ? "another thread" : "thread", other.thread, site_text(checker, &other)));
-    VEC_PUSH(arena, finding.interleaving, format_string(arena, "the first thread %s at %s", pattern == WRITES_BACK ? "overwrites that change" : "acts on the old value", site_text(checker, &later)));
-    finding.help = format_string(arena, "hold the lock from %s to %s, or read '%s' again once it is held", site_text(checker, &first), site_text(checker, &later), name);
+    finding.message =
+        format_string(arena,
+                      pattern == WRITES_BACK ? "atomicity violation: '%s' is read in one critical "
+                                               "section and written back in another"
+                                             : "atomicity violation: '%s' is tested in one "
+                                               "critical section and relied on in another",
+                      name);
+    VEC_PUSH(arena, finding.interleaving,
+             format_string(arena, "thread '%s' reads '%s' at %s, and unlocks", first.thread, name,
+                           site_text(checker, &first)));
+    VEC_PUSH(arena, finding.interleaving,
+             format_string(arena, "%s '%s' changes it at %s",
+                           same_string(first.thread, other.thread) ? "another thread" : "thread",
+                           other.thread, site_text(checker, &other)));
+    VEC_PUSH(
+        arena, finding.interleaving,
+        format_string(arena, "the first thread %s at %s",
+                      pattern == WRITES_BACK ? "overwrites that change" : "acts on the old value",
+                      site_text(checker, &later)));
+    finding.help =
+        format_string(arena, "hold the lock from %s to %s, or read '%s' again once it is held",
+                      site_text(checker, &first), site_text(checker, &later), name);
     add_finding(checker, finding);
 }
 
-static void examine_pair(struct examination *examination, const struct touch *first, const struct touch *later)
+static void examine_pair(struct examination *examination, const struct touch *first,
+                         const struct touch *later)
 {
     struct checker *checker = examination->checker;
     enum pattern pattern = pattern_of(examination, first, later);
@@ -227,8 +280,10 @@ static id_vec list_acquisitions(struct checker *checker, instance_id id)
     id_vec values = {0};
     for (uint32_t i = 0; i < nodes->count; i++) {
         const struct path_edge *edge = first_edge(paths, nodes->items[i]);
-        if (edge && (edge->outcome == LOCK_ACQUIRED || edge->effect == EFFECT_CONDITION_WAIT ||
-                     (edge->kind == EDGE_ENTER && paths->summaries[instance_at(paths, edge->callee)->evaluation.frame].touched_locks)))
+        if (edge &&
+            (edge->outcome == LOCK_ACQUIRED || edge->effect == EFFECT_CONDITION_WAIT ||
+             (edge->kind == EDGE_ENTER &&
+              paths->summaries[instance_at(paths, edge->callee)->evaluation.frame].touched_locks)))
             VEC_PUSH(checker->arena, values, node_at(paths, nodes->items[i])->last);
     }
     ids_sort_unique(&values);
@@ -244,7 +299,8 @@ static void examine_instance(struct examination *examination)
         uint32_t next = 0;
         while (next < acquisitions.count && acquisitions.items[next] <= first->value)
             next++;
-        if (!first->yields || next == acquisitions.count || !map_add(examination->checker->arena, &seen, pair_key(first->value, first->address)))
+        if (!first->yields || next == acquisitions.count ||
+            !map_add(examination->checker->arena, &seen, pair_key(first->value, first->address)))
             continue;
         examination->next_relock = acquisitions.items[next];
         for (uint32_t j = 0; j < examination->touches.count; j++)
@@ -256,7 +312,9 @@ void check_atomicity(struct checker *checker)
 {
     struct map reported = {0};
     struct touch_index *index = touch_index_new(checker);
-    for (instance_id id = 1; is_wanted(checker, KIND_ATOMICITY_VIOLATION, LEVEL_LIKELY) && id < checker->paths->instances.count; id++) {
+    for (instance_id id = 1; is_wanted(checker, KIND_ATOMICITY_VIOLATION, LEVEL_LIKELY) &&
+                             id < checker->paths->instances.count;
+         id++) {
         struct examination examination = {checker, id, .reported = &reported};
         if (checker->threads->visits_of[id].count)
             examination.touches = *locked_touches(index, id);

@@ -49,9 +49,11 @@ struct checker {
     VEC(struct related_values) related;
 };
 
-struct checker *run_checks(struct threads *threads, struct check_options options, struct report *report);
+struct checker *run_checks(struct threads *threads, struct check_options options,
+                           struct report *report);
 
-static inline bool is_wanted(const struct checker *checker, enum finding_kind kind, enum level level)
+static inline bool is_wanted(const struct checker *checker, enum finding_kind kind,
+                             enum level level)
 {
     return checker->options.kinds >> kind & 1 && level >= checker->options.level;
 }
@@ -61,16 +63,21 @@ static inline struct moment occurrence_moment(struct checker *checker, struct oc
     return moment_at(checker->threads, occurrence.visit, occurrence.node);
 }
 
-static inline struct lock_list occurrence_locks(struct checker *checker, struct occurrence occurrence)
+static inline struct lock_list occurrence_locks(struct checker *checker,
+                                                struct occurrence occurrence)
 {
-    return locks_in(checker->locksets, locks_held(checker->threads, occurrence.visit, occurrence.node));
+    return locks_in(checker->locksets,
+                    locks_held(checker->threads, occurrence.visit, occurrence.node));
 }
 
-static inline const struct held_lock *subject_of(const struct checker *checker, struct occurrence occurrence)
+static inline const struct held_lock *subject_of(const struct checker *checker,
+                                                 struct occurrence occurrence)
 {
     return only_lock(checker->paths, occurrence.edge->subject);
 }
 
+/* The entry for a lock that a thread takes although it holds it, here or in a caller; or NULL. */
+const struct held_lock *already_held(struct checker *checker, struct occurrence occurrence);
 /* Keeps a finding if its kind and level are wanted, and no RC_IGNORE covers it. */
 void add_finding(struct checker *checker, struct finding finding);
 

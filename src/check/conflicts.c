@@ -13,16 +13,34 @@ static bool is_guarded(struct checker *checker, const struct access_class *class
     return false;
 }
 
-/* A lock that is merely held further up the stack, around one of many reads, says little; one
- * that is held at a write does. */
-static bool is_usually_guarded(struct checker *checker, const struct extent *extent)
+/* A lock that merely happens to be held further up the stack says little. It counts if it belongs
+ * to the object, or if most of the code that touches the place always holds some lock. */
+static bool is_usually_guarded(struct checker *checker, struct extent *extent)
 {
+    enum { ALWAYS = 1, NOT_ALWAYS = 2 };
+    if (extent->guarded_known)
+        return extent->guarded;
+    struct map *sites = &checker->accesses->members;
+    map_clear(checker->arena, sites);
+    int64_t counts[] = {0, 0, 0};
     for (uint32_t i = 0; i < extent->classes.count; i++) {
-        const struct access_class *class = &extent->classes.items[i].class;
-        if (class->kind != ACCESS_FREE && !(class->own & OWN_FRESH) && is_guarded(checker, class))
-            return true;
+        const struct class_entry *entry = &extent->classes.items[i];
+        if (entry->class.kind == ACCESS_FREE || ceiling_of(checker, &entry->class) < LEVEL_LIKELY)
+            continue;
+        uint32_t state = is_guarded(checker, &entry->class) ? ALWAYS : NOT_ALWAYS;
+        struct guard_list guards = guards_in(checker, entry->class.guards);
+        for (uint32_t j = 0; j < guards.count; j++)
+            extent->guarded |= guards.items[j].tie && entry->class.kind == ACCESS_WRITE;
+        for (uint32_t j = 0; j < entry->members.count; j++) {
+            uint32_t *known = map_slot(checker->arena, sites,
+                                       access_at(checker, entry->members.items[j].access)->value);
+            counts[*known]--;
+            counts[ *known = MAX(*known, state)]++;
+        }
     }
-    return false;
+    extent->guarded |= counts[ALWAYS] && 2 * counts[ALWAYS] >= counts[NOT_ALWAYS];
+    extent->guarded_known = true;
+    return extent->guarded;
 }
 
 /* Indexes are left out, so that one array is one location. */
@@ -36,23 +54,35 @@ static void append_without_indexes(struct text *text, const char *name)
     }
 }
 
-static struct location_conflicts *location_for(struct conflict_search *search, struct judged_pair pair)
+static struct location_conflicts *location_for(struct conflict_search *search,
+                                               struct judged_pair pair)
 {
     struct checker *checker = search->checker;
-    const struct extent *extents[] = {extent_at(checker, pair.sides[0].extent), extent_at(checker, pair.sides[1].extent)};
-    bool second_named = !class_at(checker, pair.sides[0])->class.member && class_at(checker, pair.sides[1])->class.member;
-    int side = extents[0]->size != extents[1]->size ? extents[1]->size < extents[0]->size : second_named;
-    const struct access *access = access_at(checker, class_at(checker, pair.sides[side])->members.items[0].access);
-    uint32_t *known = map_slot(checker->arena, &search->location_of, pair_key(pair.sides[side].extent, access->member));
+    const struct extent *extents[] = {extent_at(checker, pair.sides[0].extent),
+                                      extent_at(checker, pair.sides[1].extent)};
+    bool second_named = !class_at(checker, pair.sides[0])->class.member &&
+                        class_at(checker, pair.sides[1])->class.member;
+    int side =
+        extents[0]->size != extents[1]->size ? extents[1]->size < extents[0]->size : second_named;
+    for (int freeing = 0; freeing < 2; freeing++)
+        side = class_at(checker, pair.sides[freeing])->class.kind == ACCESS_FREE ? freeing : side;
+    const struct access *access =
+        access_at(checker, class_at(checker, pair.sides[side])->members.items[0].access);
+    uint32_t *known = map_slot(checker->arena, &search->location_of,
+                               pair_key(pair.sides[side].extent, access->member));
     if (!*known) {
-        const char *name = memory_name(checker, extents[side]->target, extents[side]->size, access->address);
+        const char *name =
+            memory_name(checker, extents[side]->target, extents[side]->size, access->address);
         const struct object *object = object_of(checker->memory, extents[side]->target);
         struct text key = {.arena = checker->arena};
-        text_printf(&key, "%u:", object->kind == OBJECT_GLOBAL || object->kind == OBJECT_STACK ? object->origin : 0);
+        text_printf(&key, "%u:",
+                    object->kind == OBJECT_GLOBAL || object->kind == OBJECT_STACK ? object->origin
+                                                                                  : 0);
         append_without_indexes(&key, name + (*name == '*'));
         *known = intern(checker->arena, &search->keys, text_string(&key), key.bytes.count);
         if (*known > search->locations.count)
-            VEC_PUSH(checker->arena, search->locations, (struct location_conflicts){name, extents[side]->target, .best = pair});
+            VEC_PUSH(checker->arena, search->locations,
+                     (struct location_conflicts){name, extents[side]->target, .best = pair});
     }
     return &search->locations.items[*known - 1];
 }
@@ -60,11 +90,13 @@ static struct location_conflicts *location_for(struct conflict_search *search, s
 /* The pair that tells the story best has one side locked and the other not, in two threads. */
 static int clarity(const struct checker *checker, struct judged_pair pair)
 {
-    const struct access_class *a = &class_at(checker, pair.sides[0])->class, *b = &class_at(checker, pair.sides[1])->class;
+    const struct access_class *a = &class_at(checker, pair.sides[0])->class,
+                              *b = &class_at(checker, pair.sides[1])->class;
     if (pair.verdict.level == LEVEL_SAFE)
         return (pair.verdict.reason != REASON_SAME_THREAD) + (!a->alone && !b->alone);
-    return 32 * (int)pair.verdict.level + 8 * !((a->flags | b->flags) & ACCESS_AMBIGUOUS) + 4 * (!a->guards != !b->guards) +
-           2 * (a->moment.thread != b->moment.thread) + (a->kind != ACCESS_READ && b->kind != ACCESS_READ);
+    return 32 * (int)pair.verdict.level + 8 * !((a->flags | b->flags) & ACCESS_AMBIGUOUS) +
+           4 * (!a->guards != !b->guards) + 2 * (a->moment.thread != b->moment.thread) +
+           (a->kind != ACCESS_READ && b->kind != ACCESS_READ);
 }
 
 static void keep(struct conflict_search *search, struct judged_pair pair)
@@ -74,16 +106,20 @@ static void keep(struct conflict_search *search, struct judged_pair pair)
     if (clarity(checker, pair) > clarity(checker, location->best))
         location->best = pair;
     bool adds = false;
-    uint64_t here = hash_mix(pair_key((uint32_t)(location - search->locations.items) + 1, pair.verdict.level));
+    uint64_t here =
+        hash_mix(pair_key((uint32_t)(location - search->locations.items) + 1, pair.verdict.level));
     for (int side = 0; side < 2 && pair.verdict.level != LEVEL_SAFE; side++)
-        adds |= map_add(checker->arena, &search->covered, here ^ pair_key(pair.sides[side].extent, pair.sides[side].index));
+        adds |= map_add(checker->arena, &search->covered,
+                        here ^ pair_key(pair.sides[side].extent, pair.sides[side].index));
     if (adds)
         VEC_PUSH(checker->arena, location->pairs, pair);
 }
 
-static bool can_conflict(const struct conflict_search *search, const struct access_class *a, const struct access_class *b)
+static bool can_conflict(const struct conflict_search *search, const struct access_class *a,
+                         const struct access_class *b)
 {
-    if (search->only_frees ? (a->kind == ACCESS_FREE) == (b->kind == ACCESS_FREE) : a->kind == ACCESS_READ && b->kind == ACCESS_READ)
+    if (search->only_frees ? (a->kind == ACCESS_FREE) == (b->kind == ACCESS_FREE)
+                           : a->kind == ACCESS_READ && b->kind == ACCESS_READ)
         return false;
     return !(a->flags & b->flags & ACCESS_STAND_IN);
 }
@@ -95,6 +131,32 @@ static bool is_settled(const struct candidate *candidate)
     return candidate->partners >= ENOUGH_PARTNERS;
 }
 
+static uint64_t excluding_locks(struct conflict_search *search, const struct extent *extent,
+                                const struct access_class *class)
+{
+    struct checker *checker = search->checker;
+    struct guard_list guards = guards_in(checker, class->guards);
+    const struct target *target = target_at(checker->memory, extent->target);
+    bool lenient = search->lowest == LEVEL_LIKELY &&
+                   (!is_singleton(checker->values, target->object) || target->stride == 1);
+    uint64_t bits = 0;
+    for (uint32_t i = 0; i < guards.count && !search->only_frees && search->lowest > LEVEL_SAFE;
+         i++) {
+        const struct guard *guard = &guards.items[i];
+        if (guard->flags & LOCK_SHARED || guard->holder || guard->condition || !guard->targets ||
+            !is_real_guard(checker, guard) ||
+            !((lenient && guard->tie != TIE_SKEWED) ||
+              concrete_lock(checker->locksets, guard->targets)))
+            continue;
+        uint32_t bit = 0;
+        ids_add(checker->arena, &search->lock_bits, guard->targets);
+        while (search->lock_bits.items[bit] != guard->targets)
+            bit++;
+        bits |= bit < 64 ? UINT64_C(1) << bit : 0;
+    }
+    return bits;
+}
+
 static void list_candidates(struct conflict_search *search, uint32_t id, candidate_vec *candidates)
 {
     const struct extent *extent = folded_extent(search->checker, id);
@@ -102,7 +164,10 @@ static void list_candidates(struct conflict_search *search, uint32_t id, candida
     for (uint32_t i = 0; i < extent->classes.count; i++) {
         enum level ceiling = ceiling_of(search->checker, &extent->classes.items[i].class);
         if (ceiling >= search->lowest)
-            VEC_PUSH(search->checker->arena, *candidates, (struct candidate){&extent->classes.items[i].class, i, .ceiling = ceiling});
+            VEC_PUSH(search->checker->arena, *candidates,
+                     (struct candidate){&extent->classes.items[i].class, i, .ceiling = ceiling,
+                                        .locks = excluding_locks(search, extent,
+                                                                 &extent->classes.items[i].class)});
     }
 }
 
@@ -110,15 +175,20 @@ static void compare_extents(struct conflict_search *search, uint32_t first, uint
 {
     struct checker *checker = search->checker;
     candidate_vec *left = &search->candidates[0], *right = &search->candidates[first != second];
+    search->lock_bits.count = 0;
     list_candidates(search, first, left);
     if (first != second)
         list_candidates(search, second, right);
-    struct conflict conflict = {.extents = {extent_at(checker, first), extent_at(checker, second)}, .lowest = search->lowest};
-    conflict.usually_guarded = is_usually_guarded(checker, conflict.extents[conflict.extents[1]->size < conflict.extents[0]->size]);
+    struct conflict conflict = {.extents = {extent_at(checker, first), extent_at(checker, second)},
+                                .lowest = search->lowest};
+    conflict.usually_guarded = is_usually_guarded(
+        checker,
+        extent_at(checker, conflict.extents[1]->size < conflict.extents[0]->size ? second : first));
     for (uint32_t i = 0; i < left->count; i++)
         for (uint32_t j = first == second ? i : 0; j < right->count; j++) {
             struct candidate *a = &left->items[i], *b = &right->items[j];
-            if (!can_conflict(search, a->class, b->class) || (is_settled(a) && is_settled(b)))
+            if (a->locks & b->locks || !can_conflict(search, a->class, b->class) ||
+                (is_settled(a) && is_settled(b)))
                 continue;
             conflict.classes[0] = a->class;
             conflict.classes[1] = b->class;
@@ -151,42 +221,57 @@ void find_conflicts(struct conflict_search *search, object_id object)
     for (uint32_t i = 0; i < ids->count; i++) {
         const struct extent *extent = extent_at(checker, ids->items[i]);
         const struct target *target = target_at(checker->memory, extent->target);
-        int64_t length = (int64_t)extent->size + target->width + (target->stride ? target->span : 0);
-        uint64_t shape = hash_mix(pair_key((uint32_t)target->offset, target->stride) + (uint64_t)length) ^
-                         hash_bytes(extent->accesses.items, extent->accesses.count * sizeof(uint32_t));
-        VEC_PUSH(checker->arena, placed, (struct placed_extent){target->offset, target->offset + length, shape, ids->items[i]});
+        int64_t length =
+            (int64_t)extent->size + target->width + (target->stride ? target->span : 0);
+        uint64_t shape =
+            hash_mix(pair_key((uint32_t)target->offset, target->stride) + (uint64_t)length) ^
+            hash_bytes(extent->accesses.items, extent->accesses.count * sizeof(uint32_t));
+        VEC_PUSH(
+            checker->arena, placed,
+            (struct placed_extent){target->offset, target->offset + length, shape, ids->items[i]});
     }
     VEC_SORT(placed, compare_starts);
     /* Allocations that all go to the same pointers would give the same finding again. */
-    bool has_twins = object_at(checker->memory, object)->kind == OBJECT_HEAP && !is_singleton(checker->values, object);
+    bool has_twins = object_at(checker->memory, object)->kind == OBJECT_HEAP &&
+                     !is_singleton(checker->values, object);
     for (uint32_t i = 0; i < placed.count; i++)
         for (uint32_t j = i; j < placed.count && placed.items[j].start < placed.items[i].end; j++) {
-            const struct extent *a = extent_at(checker, placed.items[i].id), *b = extent_at(checker, placed.items[j].id);
+            const struct extent *a = extent_at(checker, placed.items[i].id),
+                                *b = extent_at(checker, placed.items[j].id);
             bool relevant = search->only_frees ? a->freed || b->freed : a->written || b->written;
-            if (relevant && targets_overlap(target_at(checker->memory, a->target), a->size, target_at(checker->memory, b->target), b->size) &&
-                (!has_twins || map_add(checker->arena, &search->compared, hash_mix(placed.items[i].shape) + placed.items[j].shape)))
+            if (relevant &&
+                targets_overlap(target_at(checker->memory, a->target), a->size,
+                                target_at(checker->memory, b->target), b->size) &&
+                (!has_twins || map_add(checker->arena, &search->compared,
+                                       hash_mix(placed.items[i].shape) + placed.items[j].shape)))
                 compare_extents(search, placed.items[i].id, placed.items[j].id);
         }
 }
 
 /* One site per line and thread. A line that reads and writes is a write. */
-static uint32_t site_for(struct checker *checker, struct finding *finding, struct map *sites, struct class_member member)
+static uint32_t site_for(struct checker *checker, struct finding *finding, struct map *sites,
+                         struct class_member member)
 {
     struct occurrence occurrence = member_occurrence(checker, member);
     struct location location = user_location(checker, occurrence);
-    const char *thread = thread_name(checker, visit_at(checker->threads, member.visit)->entry.thread);
-    const uintptr_t words[] = {(uintptr_t)location.file, (uintptr_t)location.function, location.line, (uintptr_t)thread,
-                               locks_held(checker->threads, occurrence.visit, occurrence.node) != 0};
+    const char *thread =
+        thread_name(checker, visit_at(checker->threads, member.visit)->entry.thread);
+    const uintptr_t words[] = {
+        (uintptr_t)location.file, (uintptr_t)location.function, location.line, (uintptr_t)thread,
+        locks_held(checker->threads, occurrence.visit, occurrence.node) != 0};
     uint32_t *index = map_slot(checker->arena, sites, hash_bytes(words, sizeof words));
     const struct access *access = access_at(checker, member.access);
     const char *role = access_role(access->kind);
-    if (*index && (access->kind == ACCESS_READ || !same_string(finding->sites.items[*index - 1].role, "read")))
+    if (*index && (access->kind == ACCESS_READ ||
+                   !same_string(finding->sites.items[*index - 1].role, "read")))
         return *index - 1;
     const struct value *value = value_at(checker->program, access->value);
     const char *callee = function_name(checker->program, direct_callee(checker->program, value));
-    const char *action = access->flags & ACCESS_ATOMIC ? format_string(checker->arena, "atomic %s", role)
+    const char *action = access->flags & ACCESS_ATOMIC
+                             ? format_string(checker->arena, "atomic %s", role)
                          : *callee && !starts_with(callee, "llvm.") && !same_string(callee, role)
-                             ? format_string(checker->arena, "%s by %s()", role, callee) : role;
+                             ? format_string(checker->arena, "%s by %s()", role, callee)
+                             : role;
     struct site site = site_at(checker, occurrence, role, action);
     if (*index)
         finding->sites.items[*index - 1] = site;
@@ -195,28 +280,35 @@ static uint32_t site_for(struct checker *checker, struct finding *finding, struc
     return *index - 1;
 }
 
-static void add_pair(struct checker *checker, struct finding *finding, struct map *sites, struct judged_pair pair)
+static void add_pair(struct checker *checker, struct finding *finding, struct map *sites,
+                     struct judged_pair pair)
 {
     uint32_t ends[2];
     for (int side = 0; side < 2; side++)
-        ends[side] = site_for(checker, finding, sites, class_at(checker, pair.sides[side])->members.items[0]);
+        ends[side] = site_for(checker, finding, sites,
+                              class_at(checker, pair.sides[side])->members.items[0]);
     struct site_pair listed = {MIN(ends[0], ends[1]), MAX(ends[0], ends[1])};
-    if (finding->pairs.count < MOST_LISTED_PAIRS && map_add(checker->arena, sites, pair_key(listed.first, listed.second)))
+    if (finding->pairs.count < MOST_LISTED_PAIRS &&
+        map_add(checker->arena, sites, pair_key(listed.first, listed.second)))
         VEC_PUSH(checker->arena, finding->pairs, listed);
 }
 
 /* The side to repair goes first: the one that frees, else has no lock, else writes. */
 static struct judged_pair culprit_first(const struct checker *checker, struct judged_pair pair)
 {
-    const struct access_class *a = &class_at(checker, pair.sides[0])->class, *b = &class_at(checker, pair.sides[1])->class;
+    const struct access_class *a = &class_at(checker, pair.sides[0])->class,
+                              *b = &class_at(checker, pair.sides[1])->class;
     bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
     bool swap = !frees && !a->guards != !b->guards ? !b->guards : b->kind > a->kind;
     return (struct judged_pair){{pair.sides[swap], pair.sides[!swap]}, pair.verdict};
 }
 
-struct finding finding_from(struct checker *checker, const struct location_conflicts *location, enum level lowest)
+struct finding finding_from(struct checker *checker, const struct location_conflicts *location,
+                            enum level lowest)
 {
-    struct finding finding = {.level = location->best.verdict.level, .reason = verdict_reason(location->best.verdict), .object = location->name};
+    struct finding finding = {.level = location->best.verdict.level,
+                              .reason = verdict_reason(location->best.verdict),
+                              .object = location->name};
     struct map sites = {0};
     add_pair(checker, &finding, &sites, culprit_first(checker, location->best));
     finding.leading_sites = finding.sites.count;
@@ -227,7 +319,8 @@ struct finding finding_from(struct checker *checker, const struct location_confl
         add_pair(checker, &finding, &sites, pair);
         for (int side = 0; side < 2; side++) {
             const struct class_entry *entry = class_at(checker, pair.sides[side]);
-            if (!map_add(checker->arena, &sites, ~pair_key(pair.sides[side].extent, pair.sides[side].index)))
+            if (!map_add(checker->arena, &sites,
+                         ~pair_key(pair.sides[side].extent, pair.sides[side].index)))
                 continue;
             for (uint32_t j = 1; j < entry->members.count; j++)
                 site_for(checker, &finding, &sites, entry->members.items[j]);
@@ -235,8 +328,10 @@ struct finding finding_from(struct checker *checker, const struct location_confl
     }
     const struct object *object = object_of(checker->memory, location->target);
     if (object->kind == OBJECT_STACK)
-        finding.identity = function_name(checker->program, function_of(checker->program, object->origin));
+        finding.identity =
+            function_name(checker->program, function_of(checker->program, object->origin));
     else if (object->kind == OBJECT_GLOBAL)
-        finding.identity = base_name(location_of(checker->program, global_at(checker->program, object->origin)->place).file);
+        finding.identity = base_name(
+            location_of(checker->program, global_at(checker->program, object->origin)->place).file);
     return finding;
 }

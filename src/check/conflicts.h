@@ -25,6 +25,7 @@ struct candidate {
     const struct access_class *class;
     uint32_t index, partners;
     enum level ceiling;
+    uint64_t locks; /* two candidates with a bit in common do not race at the wanted level */
 };
 
 typedef VEC(struct candidate) candidate_vec;
@@ -37,15 +38,18 @@ struct conflict_search {
 
     VEC(struct location_conflicts) locations;
     candidate_vec candidates[2];
+    id_vec lock_bits; /* the target sets that the candidates' bits stand for */
     struct intern_table keys;
     struct map covered, location_of, compared;
 };
 
 void find_conflicts(struct conflict_search *search, object_id object);
 /* A finding with its sites and pairs; the first two sites are those of the best pair. */
-struct finding finding_from(struct checker *checker, const struct location_conflicts *location, enum level lowest);
+struct finding finding_from(struct checker *checker, const struct location_conflicts *location,
+                            enum level lowest);
 
-static inline const struct class_entry *class_at(const struct checker *checker, struct class_ref ref)
+static inline const struct class_entry *class_at(const struct checker *checker,
+                                                 struct class_ref ref)
 {
     return &extent_at(checker, ref.extent)->classes.items[ref.index];
 }

@@ -22,10 +22,11 @@ struct search {
     const struct dependencies *dependencies;
     id_vec *aliases, *starting_at; /* by resource: resources; dependencies */
     struct components components;
-    struct cycles *found;          /* by component */
-    enum level *level_of;          /* by dependency: of the best cycle through it */
+    struct cycles *found; /* by component */
+    enum level *level_of; /* by dependency: of the best cycle through it */
     uint32_t *reached_from, *reached_in;
     uint32_t round;
+    struct map told;
     int64_t budget;
     id_vec queue;
 };
@@ -37,9 +38,11 @@ static const struct dependency *dependency_at(const struct search *search, uint3
 
 static bool may_be_same(struct search *search, uint32_t left, uint32_t right)
 {
-    const struct resource *a = resource_at(search->dependencies, left), *b = resource_at(search->dependencies, right);
+    const struct resource *a = resource_at(search->dependencies, left),
+                          *b = resource_at(search->dependencies, right);
     return left == right || (a->kind == RESOURCE_LOCK && b->kind == RESOURCE_LOCK &&
-                             (!a->targets || !b->targets || sets_may_alias(search->checker->memory, a->targets, b->targets)));
+                             (!a->targets || !b->targets ||
+                              sets_may_alias(search->checker->memory, a->targets, b->targets)));
 }
 
 static void build_graph(struct search *search)
@@ -64,7 +67,8 @@ static void build_graph(struct search *search)
         successors[count + a] = search->aliases[a];
     for (uint32_t id = 0; id < search->dependencies->list.count; id++) {
         VEC_PUSH(arena, search->starting_at[dependency_at(search, id)->had], id);
-        VEC_PUSH(arena, successors[dependency_at(search, id)->had], count + dependency_at(search, id)->wanted);
+        VEC_PUSH(arena, successors[dependency_at(search, id)->had],
+                 count + dependency_at(search, id)->wanted);
     }
     search->components = find_components(arena, successors, 2 * count);
     search->found = ARENA_ARRAY(arena, struct cycles, 2 * (size_t)count);
@@ -75,17 +79,24 @@ static int64_t component_of(const struct search *search, uint32_t id)
 {
     const struct dependency *dependency = dependency_at(search, id);
     uint32_t component = search->components.of[dependency->had];
-    return component == search->components.of[search->dependencies->resources.entries.count + 1 + dependency->wanted] ? (int64_t)component : -1;
+    return component ==
+                   search->components
+                       .of[search->dependencies->resources.entries.count + 1 + dependency->wanted]
+               ? (int64_t)component
+               : -1;
 }
 
-static struct verdict judge_gates(struct checker *checker, const struct dependency *a, const struct dependency *b)
+static struct verdict judge_gates(struct checker *checker, const struct dependency *a,
+                                  const struct dependency *b)
 {
-    struct lock_list left = locks_in(checker->locksets, a->locks), right = locks_in(checker->locksets, b->locks);
+    struct lock_list left = locks_in(checker->locksets, a->locks),
+                     right = locks_in(checker->locksets, b->locks);
     struct verdict verdict = LIKELY;
     for (uint32_t i = 0; i < left.count; i++)
         for (uint32_t j = 0; j < right.count; j++) {
             const struct held_lock *x = &left.items[i], *y = &right.items[j];
-            if ((x->flags | y->flags) & LOCK_MAYBE || x->flags & y->flags & LOCK_SHARED || !sets_may_alias(checker->memory, x->targets, y->targets) ||
+            if ((x->flags | y->flags) & LOCK_MAYBE || x->flags & y->flags & LOCK_SHARED ||
+                !sets_may_alias(checker->memory, x->targets, y->targets) ||
                 sets_may_alias(checker->memory, x->targets, checker->signalling_semaphores))
                 continue;
             if (x->targets == y->targets && concrete_lock(checker->locksets, x->targets))
@@ -97,7 +108,8 @@ static struct verdict judge_gates(struct checker *checker, const struct dependen
 }
 
 /* A thread that waits for another has not been released by it, so only lifetimes can order them. */
-static struct verdict judge_pair(struct search *search, const struct dependency *a, const struct dependency *b)
+static struct verdict judge_pair(struct search *search, const struct dependency *a,
+                                 const struct dependency *b)
 {
     search->budget--;
     struct verdict gates = judge_gates(search->checker, a, b);
@@ -120,26 +132,34 @@ static bool are_globals(const struct checker *checker, set_id set)
 }
 
 /* Whether what `from` wants is what `to` has. */
-static struct verdict judge_link(struct search *search, const struct dependency *from, const struct dependency *to)
+static struct verdict judge_link(struct search *search, const struct dependency *from,
+                                 const struct dependency *to)
 {
     struct checker *checker = search->checker;
-    set_id wanted = resource_at(search->dependencies, from->wanted)->targets, had = resource_at(search->dependencies, to->had)->targets;
+    set_id wanted = resource_at(search->dependencies, from->wanted)->targets,
+           had = resource_at(search->dependencies, to->had)->targets;
     if (from->wanted_lock.flags & to->had_lock.flags & LOCK_SHARED)
         return (struct verdict){LEVEL_SAFE, REASON_NONE};
     if (to->doubt)
         return possible(to->doubt);
     const struct object *object = object_of(checker->memory, set_only(&checker->memory->sets, had));
-    bool merged = object->kind == OBJECT_WORLD && (object->origin == WORLD_MERGED || !object->layout);
-    bool clear = wanted && !merged && (wanted == had || (are_globals(checker, wanted) && are_globals(checker, had)) ||
-                                       (set_only(&checker->memory->sets, wanted) && set_only(&checker->memory->sets, had)));
+    bool merged =
+        object->kind == OBJECT_WORLD && (object->origin == WORLD_MERGED || !object->layout);
+    bool clear =
+        wanted && !merged &&
+        (wanted == had || (are_globals(checker, wanted) && are_globals(checker, had)) ||
+         (set_only(&checker->memory->sets, wanted) && set_only(&checker->memory->sets, had)));
     return clear ? LIKELY : possible(REASON_VAGUE_LOCK);
 }
 
-static struct verdict judge_step(struct search *search, uint32_t last, uint32_t next, enum level lowest)
+static struct verdict judge_step(struct search *search, uint32_t last, uint32_t next,
+                                 enum level lowest)
 {
-    struct verdict verdict = judge_link(search, dependency_at(search, last), dependency_at(search, next));
+    struct verdict verdict =
+        judge_link(search, dependency_at(search, last), dependency_at(search, next));
     for (uint32_t at = last; verdict.level >= lowest; at = search->reached_from[at]) {
-        verdict = weaker(verdict, judge_pair(search, dependency_at(search, at), dependency_at(search, next)));
+        verdict = weaker(
+            verdict, judge_pair(search, dependency_at(search, at), dependency_at(search, next)));
         if (search->reached_from[at] == at)
             break;
     }
@@ -149,7 +169,8 @@ static struct verdict judge_step(struct search *search, uint32_t last, uint32_t 
 /* A cycle through one dependency alone is two threads at the same line. */
 static struct verdict judge_closing(struct search *search, uint32_t start, uint32_t last)
 {
-    const struct dependency *first = dependency_at(search, start), *closing = dependency_at(search, last);
+    const struct dependency *first = dependency_at(search, start),
+                            *closing = dependency_at(search, last);
     if (!may_be_same(search, closing->wanted, first->had))
         return (struct verdict){LEVEL_SAFE, REASON_NONE};
     struct verdict verdict = judge_link(search, closing, first);
@@ -161,7 +182,20 @@ static struct verdict judge_closing(struct search *search, uint32_t start, uint3
     return ranked ? weaker(verdict, possible(REASON_ORDERED_LOCKS)) : verdict;
 }
 
-static void record_cycle(struct search *search, uint32_t start, uint32_t last, struct verdict verdict)
+static uint64_t source_key(const struct dependency *dependency)
+{
+    return hash_mix(pair_key(dependency->where.value, dependency->had_lock.trail)) ^
+           pair_key(dependency->had, dependency->wanted);
+}
+
+/* The same lines with the same locks, in another thread, would add nothing to the finding. */
+static bool is_told(const struct search *search, uint32_t id)
+{
+    return map_get(&search->told, source_key(dependency_at(search, id)));
+}
+
+static void record_cycle(struct search *search, uint32_t start, uint32_t last,
+                         struct verdict verdict)
 {
     struct arena *arena = search->checker->arena;
     id_vec cycle = {0};
@@ -177,6 +211,7 @@ static void record_cycle(struct search *search, uint32_t start, uint32_t last, s
     while (cycle.count) {
         uint32_t id = VEC_POP(cycle);
         search->level_of[id] = MAX(search->level_of[id], verdict.level);
+        map_add(arena, &search->told, source_key(dependency_at(search, id)));
         VEC_PUSH(arena, *(is_first ? &found->first : &found->others), id);
     }
 }
@@ -189,7 +224,8 @@ static void extend(struct search *search, uint32_t last, enum level lowest)
         for (uint32_t j = 0; j < candidates->count; j++) {
             uint32_t next = candidates->items[j];
             search->budget--;
-            if (search->reached_in[next] == search->round || component_of(search, next) != component_of(search, last) ||
+            if (search->reached_in[next] == search->round ||
+                component_of(search, next) != component_of(search, last) ||
                 judge_step(search, last, next, lowest).level < lowest)
                 continue;
             search->reached_in[next] = search->round;
@@ -223,37 +259,55 @@ static const char *wanted_name(struct search *search, const struct dependency *d
 {
     struct checker *checker = search->checker;
     const struct resource *resource = resource_at(search->dependencies, dependency->wanted);
-    for (thread_id id = 1; resource->kind == RESOURCE_THREAD_END && id < checker->threads->threads.count; id++)
-        if (set_has(&checker->memory->sets, resource->targets, thread_at(checker->threads, id)->handle_object))
-            return format_string(checker->arena, "the end of thread '%s'", thread_name(checker, id));
-    return format_string(checker->arena, "'%s'", held_lock_name(checker, dependency->where, &dependency->wanted_lock));
+    for (thread_id id = 1;
+         resource->kind == RESOURCE_THREAD_END && id < checker->threads->threads.count; id++)
+        if (set_has(&checker->memory->sets, resource->targets,
+                    thread_at(checker->threads, id)->handle_object))
+            return format_string(checker->arena, "the end of thread '%s'",
+                                 thread_name(checker, id));
+    return format_string(checker->arena, "'%s'",
+                         held_lock_name(checker, dependency->where, &dependency->wanted_lock));
 }
 
 /* Adds the dependency's sites, and if `steps` is given its part of the interleaving. */
-static void tell(struct search *search, struct finding *finding, const struct dependency *dependency, string_vec *steps)
+static void tell(struct search *search, struct finding *finding,
+                 const struct dependency *dependency, string_vec *steps)
 {
     struct checker *checker = search->checker;
-    const char *wanted = wanted_name(search, dependency), *action = format_string(checker->arena, "waits for %s", wanted);
-    struct site wants = dependency->provides_later ? acquisition_site(checker, dependency->acquired, &dependency->wanted_lock, "wants", action)
-                                                   : site_at(checker, dependency->where, "wants", action);
+    const char *wanted = wanted_name(search, dependency),
+               *action = format_string(checker->arena, "waits for %s", wanted);
+    struct site wants = dependency->provides_later
+                            ? acquisition_site(checker, dependency->acquired,
+                                               &dependency->wanted_lock, "wants", action)
+                            : site_at(checker, dependency->where, "wants", action);
     wants.locks.count *= !dependency->provides_later;
     uint32_t want_index = add_site(checker, finding, wants);
-    const char *who = same_string(wants.thread, "main") ? "the main thread" : format_string(checker->arena, "thread '%s'", wants.thread);
+    const char *who = same_string(wants.thread, "main")
+                          ? "the main thread"
+                          : format_string(checker->arena, "thread '%s'", wants.thread);
     if (dependency->had_lock.depth) {
         const char *had = held_lock_name(checker, dependency->where, &dependency->had_lock);
-        struct site holds = acquisition_site(checker, dependency->where, &dependency->had_lock, "holds", format_string(checker->arena, "takes '%s'", had));
+        struct site holds =
+            acquisition_site(checker, dependency->where, &dependency->had_lock, "holds",
+                             format_string(checker->arena, "takes '%s'", had));
         uint32_t hold_index = add_site(checker, finding, holds);
         if (steps) {
             VEC_PUSH(checker->arena, finding->pairs, (struct site_pair){want_index, hold_index});
-            VEC_PUSH(checker->arena, finding->interleaving, format_string(checker->arena, "%s takes '%s' at %s", who, had, site_text(checker, &holds)));
+            VEC_PUSH(checker->arena, finding->interleaving,
+                     format_string(checker->arena, "%s takes '%s' at %s", who, had,
+                                   site_text(checker, &holds)));
         }
     }
     struct location provided = user_location(checker, dependency->where);
-    const char *consequence = dependency->had_lock.depth    ? ""
-                              : !dependency->provides_later ? ", and so never ends"
-                                  : format_string(checker->arena, ", and so never gets to %s", location_text(checker->arena, &provided));
+    const char *consequence = dependency->had_lock.depth ? ""
+                              : !dependency->provides_later
+                                  ? ", and so never ends"
+                                  : format_string(checker->arena, ", and so never gets to %s",
+                                                  location_text(checker->arena, &provided));
     if (steps)
-        VEC_PUSH(checker->arena, *steps, format_string(checker->arena, "%s waits for %s at %s%s", who, wanted, site_text(checker, &wants), consequence));
+        VEC_PUSH(checker->arena, *steps,
+                 format_string(checker->arena, "%s waits for %s at %s%s", who, wanted,
+                               site_text(checker, &wants), consequence));
 }
 
 static int compare_strings(const void *left, const void *right)
@@ -271,14 +325,19 @@ static void name_cycle(struct search *search, struct finding *finding, const id_
         if (resource_at(search->dependencies, dependency->wanted)->kind != RESOURCE_LOCK)
             waiting = dependency;
         if (dependency->had_lock.depth)
-            VEC_PUSH(checker->arena, names, held_lock_name(checker, dependency->where, &dependency->had_lock));
+            VEC_PUSH(checker->arena, names,
+                     held_lock_name(checker, dependency->where, &dependency->had_lock));
     }
     VEC_SORT(names, compare_strings);
     struct text object = {.arena = checker->arena}, listed = {.arena = checker->arena};
     for (uint32_t i = 0; i < names.count; i++) {
         text_printf(&object, "%s%s", i ? ", " : "", names.items[i]);
         if (i < MOST_LISTED_NAMES)
-            text_printf(&listed, "%s'%s'", !i ? "" : i + 1 < names.count ? ", " : " and ", names.items[i]);
+            text_printf(&listed, "%s'%s'",
+                        !i                    ? ""
+                        : i + 1 < names.count ? ", "
+                                              : " and ",
+                        names.items[i]);
     }
     if (names.count > MOST_LISTED_NAMES)
         text_printf(&listed, " and %u more", names.count - MOST_LISTED_NAMES);
@@ -286,27 +345,39 @@ static void name_cycle(struct search *search, struct finding *finding, const id_
     if (waiting) {
         const char *held = held_lock_name(checker, waiting->where, &waiting->had_lock);
         struct location at = user_location(checker, waiting->where);
-        finding->message = format_string(checker->arena, "deadlock: '%s' is held while waiting for %s", held, wanted_name(search, waiting));
-        finding->help = format_string(checker->arena, "release '%s' before the wait at %s", held, location_text(checker->arena, &at));
+        finding->message =
+            format_string(checker->arena, "deadlock: '%s' is held while waiting for %s", held,
+                          wanted_name(search, waiting));
+        finding->help = format_string(checker->arena, "release '%s' before the wait at %s", held,
+                                      location_text(checker->arena, &at));
     } else if (same_string(names.items[0], names.items[names.count - 1])) {
-        finding->message = format_string(checker->arena, "deadlock between two locks '%s'", names.items[0]);
+        finding->message =
+            format_string(checker->arena, "deadlock between two locks '%s'", names.items[0]);
         finding->help = "take the one with the lower address or index first";
     } else {
-        finding->message = format_string(checker->arena, "deadlock between %s", text_string(&listed));
-        finding->help = format_string(checker->arena, "take the locks in one order everywhere, such as '%s' first", names.items[0]);
+        finding->message =
+            format_string(checker->arena, "deadlock between %s", text_string(&listed));
+        finding->help = format_string(checker->arena,
+                                      "take the locks in one order everywhere, such as '%s' first",
+                                      names.items[0]);
     }
 }
 
 static void report_cycles(struct search *search, const struct cycles *cycles)
 {
     struct checker *checker = search->checker;
-    struct finding finding = {.kind = KIND_DEADLOCK, .level = cycles->verdict.level, .reason = verdict_reason(cycles->verdict), .rank = RANK_DEADLOCK};
+    struct finding finding = {.kind = KIND_DEADLOCK,
+                              .level = cycles->verdict.level,
+                              .reason = verdict_reason(cycles->verdict),
+                              .rank = RANK_DEADLOCK};
     string_vec waits = {0};
     for (uint32_t i = 0; i < cycles->first.count; i++)
         tell(search, &finding, dependency_at(search, cycles->first.items[i]), &waits);
     if (cycles->first.count == 1) {
-        VEC_PUSH(checker->arena, finding.interleaving, "another thread does the same, with the lock that the first will want");
-        VEC_PUSH(checker->arena, waits, "the other thread waits there for the lock that the first holds");
+        VEC_PUSH(checker->arena, finding.interleaving,
+                 "another thread does the same, with the lock that the first will want");
+        VEC_PUSH(checker->arena, waits,
+                 "the other thread waits there for the lock that the first holds");
     }
     for (uint32_t i = 0; i < waits.count; i++)
         VEC_PUSH(checker->arena, finding.interleaving, waits.items[i]);
@@ -315,7 +386,11 @@ static void report_cycles(struct search *search, const struct cycles *cycles)
     for (uint32_t i = 0; i < cycles->others.count; i++) {
         const struct dependency *other = dependency_at(search, cycles->others.items[i]);
         struct occurrence holder = other->where;
-        uint64_t key = hash_mix(pair_key(other->where.value, with_trail(checker, &holder, other->had_lock).trail)) ^ node_at(checker->paths, visit_at(checker->threads, other->where.visit)->call_node)->last;
+        uint64_t key =
+            hash_mix(
+                pair_key(other->where.value, with_trail(checker, &holder, other->had_lock).trail)) ^
+            node_at(checker->paths, visit_at(checker->threads, other->where.visit)->call_node)
+                ->last;
         if (map_add(checker->arena, &told, key))
             tell(search, &finding, other, NULL);
     }
@@ -329,11 +404,19 @@ static void list_lock_order(struct search *search)
     for (uint32_t id = 0; id < search->dependencies->list.count; id++) {
         const struct dependency *dependency = dependency_at(search, id);
         struct location where = user_location(checker, dependency->where);
-        const char *had = dependency->had_lock.depth ? format_string(checker->arena, "'%s'", held_lock_name(checker, dependency->where, &dependency->had_lock))
-                          : dependency->provides_later ? format_string(checker->arena, "'%s'", lock_name(checker, subject_of(checker, dependency->where)))
-                                                       : format_string(checker->arena, "the end of thread '%s'", thread_name(checker, dependency->moment.thread));
+        const char *had =
+            dependency->had_lock.depth
+                ? format_string(checker->arena, "'%s'",
+                                held_lock_name(checker, dependency->where, &dependency->had_lock))
+            : dependency->provides_later
+                ? format_string(checker->arena, "'%s'",
+                                lock_name(checker, subject_of(checker, dependency->where)))
+                : format_string(checker->arena, "the end of thread '%s'",
+                                thread_name(checker, dependency->moment.thread));
         VEC_PUSH(checker->arena, checker->lock_order,
-                 (struct lock_order_edge){had, wanted_name(search, dependency), location_text(checker->arena, &where), search->level_of[id] >= checker->options.level});
+                 (struct lock_order_edge){had, wanted_name(search, dependency),
+                                          location_text(checker->arena, &where),
+                                          search->level_of[id] >= checker->options.level});
     }
 }
 
@@ -350,16 +433,20 @@ void check_deadlocks(struct checker *checker)
     for (enum level lowest = LEVEL_LIKELY; lowest >= checker->options.level; lowest--) {
         search.budget = SEARCH_BUDGET + (int64_t)count * MIN(count, SEARCH_BUDGET / 1000);
         for (uint32_t id = 0; id < count; id++)
-            if (!search.level_of[id] && component_of(&search, id) >= 0 && dependency_at(&search, id)->had_lock.depth &&
+            if (!search.level_of[id] && component_of(&search, id) >= 0 && !is_told(&search, id) &&
+                dependency_at(&search, id)->had_lock.depth &&
                 (lowest == LEVEL_POSSIBLE || !dependency_at(&search, id)->doubt))
                 search_from(&search, id, lowest);
         if (search.budget <= 0 && lowest == checker->options.level && lowest != LEVEL_POSSIBLE) {
             checker->report->incomplete = true;
             VEC_PUSH(checker->arena, checker->report->assumptions,
-                     (struct assumption){"the search for deadlocks ran out of steps; --level possible lists the cycles that are left", {"", "", "", 0, 0}});
+                     (struct assumption){"the search for deadlocks ran out of steps; --level "
+                                         "possible lists the cycles that are left",
+                                         {"", "", "", 0, 0}});
         }
     }
-    for (uint32_t component = 0; component < 2 * (search.dependencies->resources.entries.count + 1); component++)
+    for (uint32_t component = 0; component < 2 * (search.dependencies->resources.entries.count + 1);
+         component++)
         if (search.found[component].first.count)
             report_cycles(&search, &search.found[component]);
     if (checker->options.list_lock_order)

@@ -12,12 +12,15 @@ struct collector {
 static uint32_t resource_for(struct collector *collector, enum resource_kind kind, set_id targets)
 {
     struct resource resource = {kind, targets};
-    return intern(collector->checker->arena, &collector->result->resources, &resource, sizeof resource);
+    return intern(collector->checker->arena, &collector->result->resources, &resource,
+                  sizeof resource);
 }
 
 static bool is_lock(struct checker *checker, const struct held_lock *lock)
 {
-    return lock->kind != LOCK_ONCE && !(lock->kind == LOCK_SEMAPHORE && sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores));
+    return lock->kind != LOCK_ONCE &&
+           !(lock->kind == LOCK_SEMAPHORE &&
+             sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores));
 }
 
 static void add(struct collector *collector, struct dependency dependency)
@@ -25,11 +28,25 @@ static void add(struct collector *collector, struct dependency dependency)
     struct checker *checker = collector->checker;
     struct occurrence at = dependency.provides_later ? dependency.acquired : dependency.where;
     dependency.moment = occurrence_moment(checker, at);
-    dependency.locks = dependency.provides_later ? 0 : locks_held(checker->threads, at.visit, at.node);
-    if ((dependency.had_lock.flags | dependency.wanted_lock.flags) & LOCK_MAYBE || visit_at(checker->threads, at.visit)->merged_locks)
+    dependency.locks =
+        dependency.provides_later ? 0 : locks_held(checker->threads, at.visit, at.node);
+    if ((dependency.had_lock.flags | dependency.wanted_lock.flags) & LOCK_MAYBE ||
+        visit_at(checker->threads, at.visit)->merged_locks)
         dependency.doubt = REASON_VAGUE_LOCK;
-    const uint32_t key[] = {dependency.had, dependency.wanted, dependency.had_lock.trail, dependency.wanted_lock.trail, dependency.where.value,
-                            dependency.moment.thread, dependency.moment.lifetimes, dependency.locks, dependency.rank, dependency.doubt};
+    struct lock_list locks = locks_in(checker->locksets, dependency.locks);
+    uint32_t gates = 0;
+    for (uint32_t i = 0; i < locks.count; i++)
+        gates += (uint32_t)hash_mix(pair_key(locks.items[i].targets, locks.items[i].flags));
+    const uint32_t key[] = {dependency.had,
+                            dependency.wanted,
+                            dependency.had_lock.trail,
+                            dependency.wanted_lock.trail,
+                            dependency.where.value,
+                            dependency.moment.thread,
+                            lifetimes_at(checker->threads, dependency.moment.lifetimes)->live,
+                            gates,
+                            dependency.rank,
+                            dependency.doubt};
     uint32_t known = collector->seen.entries.count;
     if (intern(checker->arena, &collector->seen, key, sizeof key) > known)
         VEC_PUSH(checker->arena, collector->result->list, dependency);
@@ -41,20 +58,24 @@ static uint32_t wanted_by(struct collector *collector, struct occurrence occurre
     struct checker *checker = collector->checker;
     const struct path_edge *edge = occurrence.edge;
     const struct held_lock *subject = subject_of(checker, occurrence);
-    if (edge->may_fail || edge->outcome == LOCK_REACQUIRED)
+    if (edge->may_fail || already_held(checker, occurrence))
         return 0;
     switch (edge->effect) {
     case EFFECT_LOCK:
     case EFFECT_READ_LOCK:
         return resource_for(collector, RESOURCE_LOCK, subject->targets);
     case EFFECT_SEMAPHORE_WAIT:
-        return resource_for(collector, edge->outcome && is_lock(checker, subject) ? RESOURCE_LOCK : RESOURCE_SIGNAL, subject->targets);
+        return resource_for(
+            collector, edge->outcome && is_lock(checker, subject) ? RESOURCE_LOCK : RESOURCE_SIGNAL,
+            subject->targets);
     case EFFECT_CONDITION_WAIT:
         return resource_for(collector, RESOURCE_SIGNAL, subject->targets);
     case EFFECT_BARRIER_WAIT:
         return resource_for(collector, RESOURCE_BARRIER, subject->targets);
     case EFFECT_JOIN_THREAD:
-        return resource_for(collector, RESOURCE_THREAD_END, joined_handles(checker->threads, occurrence.node, edge_model(checker->paths, edge)));
+        return resource_for(
+            collector, RESOURCE_THREAD_END,
+            joined_handles(checker->threads, occurrence.node, edge_model(checker->paths, edge)));
     default:
         return 0;
     }
@@ -65,15 +86,20 @@ static void add_under_locks(struct collector *collector, struct occurrence occur
     struct checker *checker = collector->checker;
     struct lock_list held = occurrence_locks(checker, occurrence);
     uint32_t wanted = held.count ? wanted_by(collector, occurrence) : 0;
-    const struct held_lock *mutex = occurrence.edge->effect == EFFECT_CONDITION_WAIT ? only_lock(checker->paths, occurrence.edge->matched) : NULL;
+    const struct held_lock *mutex = occurrence.edge->effect == EFFECT_CONDITION_WAIT
+                                        ? only_lock(checker->paths, occurrence.edge->matched)
+                                        : NULL;
     for (uint32_t i = 0; i < held.count && (wanted || mutex); i++) {
         struct held_lock lock = held.items[i];
         if (!is_lock(checker, &lock) || (mutex && lock.targets == mutex->targets))
             continue;
-        struct dependency dependency = {resource_for(collector, RESOURCE_LOCK, lock.targets), wanted, lock, *subject_of(checker, occurrence), .where = occurrence};
+        struct dependency dependency = {resource_for(collector, RESOURCE_LOCK, lock.targets),
+                                        wanted, lock, *subject_of(checker, occurrence),
+                                        .where = occurrence};
         if (wanted && resource_at(collector->result, wanted)->kind != RESOURCE_LOCK)
             ids_add(checker->arena, &collector->awaited, wanted);
-        else if (wanted && !(concrete_lock(checker->locksets, lock.targets) && lock.targets == dependency.wanted_lock.targets))
+        else if (wanted && !(concrete_lock(checker->locksets, lock.targets) &&
+                             lock.targets == dependency.wanted_lock.targets))
             dependency.rank = lock_rank(checker, occurrence, lock, dependency.wanted_lock);
         if (wanted)
             add(collector, dependency);
@@ -89,30 +115,39 @@ static void add_under_locks(struct collector *collector, struct occurrence occur
 static void add_before_thread_end(struct collector *collector, struct occurrence occurrence)
 {
     struct checker *checker = collector->checker;
-    const struct thread *thread = thread_at(checker->threads, visit_at(checker->threads, occurrence.visit)->entry.thread);
+    const struct thread *thread =
+        thread_at(checker->threads, visit_at(checker->threads, occurrence.visit)->entry.thread);
     for (uint32_t i = 0; thread->handle_object && i < collector->awaited.count; i++) {
         struct resource resource = *resource_at(collector->result, collector->awaited.items[i]);
-        if (resource.kind != RESOURCE_THREAD_END || !set_has(&checker->memory->sets, resource.targets, thread->handle_object))
+        if (resource.kind != RESOURCE_THREAD_END ||
+            !set_has(&checker->memory->sets, resource.targets, thread->handle_object))
             continue;
         uint32_t wanted = wanted_by(collector, occurrence);
         bool certain = set_only(&checker->memory->sets, resource.targets);
         if (wanted && resource_at(collector->result, wanted)->kind == RESOURCE_LOCK)
-            add(collector, (struct dependency){collector->awaited.items[i], wanted, .wanted_lock = *subject_of(checker, occurrence), .where = occurrence,
+            add(collector, (struct dependency){collector->awaited.items[i], wanted,
+                                               .wanted_lock = *subject_of(checker, occurrence),
+                                               .where = occurrence,
                                                .doubt = certain ? REASON_NONE : REASON_VAGUE_LOCK});
     }
 }
 
-static bool provides(struct collector *collector, struct occurrence occurrence, struct resource resource)
+static bool provides(struct collector *collector, struct occurrence occurrence,
+                     struct resource resource)
 {
     enum effect effect = occurrence.edge->effect;
-    bool fits = resource.kind == RESOURCE_BARRIER ? effect == EFFECT_BARRIER_WAIT
-                                                  : resource.kind == RESOURCE_SIGNAL && (effect == EFFECT_CONDITION_SIGNAL || effect == EFFECT_SEMAPHORE_POST);
-    return fits && sets_may_alias(collector->checker->memory, resource.targets, subject_of(collector->checker, occurrence)->targets);
+    bool fits = resource.kind == RESOURCE_BARRIER
+                    ? effect == EFFECT_BARRIER_WAIT
+                    : resource.kind == RESOURCE_SIGNAL &&
+                          (effect == EFFECT_CONDITION_SIGNAL || effect == EFFECT_SEMAPHORE_POST);
+    return fits && sets_may_alias(collector->checker->memory, resource.targets,
+                                  subject_of(collector->checker, occurrence)->targets);
 }
 
 /* The locks that are held at some point which every path to `where` passes, in its function or
  * in the callers on its stack. */
-static set_id add_needed_locks(struct collector *collector, uint32_t resource, struct occurrence where)
+static set_id add_needed_locks(struct collector *collector, uint32_t resource,
+                               struct occurrence where)
 {
     struct checker *checker = collector->checker;
     set_id needed = 0;
@@ -121,17 +156,23 @@ static set_id add_needed_locks(struct collector *collector, uint32_t resource, s
         for (path_node_id id = at.node; id; id = node_at(checker->paths, id)->before) {
             const struct path_node *node = node_at(checker->paths, id);
             struct lock_list locks = locks_in(checker->locksets, node->locks);
-            for (uint32_t i = 0; i < locks.count && value_dominates(checker->values->cfg, node->first, at.value); i++) {
+            for (uint32_t i = 0;
+                 i < locks.count && value_dominates(checker->values->cfg, node->first, at.value);
+                 i++) {
                 struct held_lock lock = locks.items[i];
                 uint32_t wanted = resource_for(collector, RESOURCE_LOCK, lock.targets);
-                if (!lock.trail || !is_lock(checker, &lock) || set_has(&checker->threads->sets, needed, wanted))
+                if (!lock.trail || !is_lock(checker, &lock) ||
+                    set_has(&checker->threads->sets, needed, wanted))
                     continue;
                 needed = set_with(&checker->threads->sets, needed, wanted);
-                add(collector, (struct dependency){resource, wanted, .wanted_lock = lock, .where = where, .provides_later = true,
-                                                   .acquired = {at.visit, id, .value = node->first}});
+                add(collector,
+                    (struct dependency){resource, wanted, .wanted_lock = lock, .where = where,
+                                        .provides_later = true,
+                                        .acquired = {at.visit, id, .value = node->first}});
             }
         }
-        at = (struct occurrence){visit->caller, visit->call_node, .value = node_at(checker->paths, visit->call_node)->last};
+        at = (struct occurrence){visit->caller, visit->call_node,
+                                 .value = node_at(checker->paths, visit->call_node)->last};
     }
     return needed;
 }
@@ -148,11 +189,14 @@ static void add_providers(struct collector *collector, uint32_t id)
         if (!provides(collector, checker->effects.items[i], resource))
             continue;
         set_id needed = add_needed_locks(collector, id, checker->effects.items[i]);
-        needed_by_all = any ? set_intersect(&checker->threads->sets, needed_by_all, needed) : needed;
+        needed_by_all =
+            any ? set_intersect(&checker->threads->sets, needed_by_all, needed) : needed;
         any = true;
     }
-    for (uint32_t i = first; resource.kind == RESOURCE_SIGNAL && i < collector->result->list.count; i++)
-        if (!set_has(&checker->threads->sets, needed_by_all, collector->result->list.items[i].wanted))
+    for (uint32_t i = first; resource.kind == RESOURCE_SIGNAL && i < collector->result->list.count;
+         i++)
+        if (!set_has(&checker->threads->sets, needed_by_all,
+                     collector->result->list.items[i].wanted))
             collector->result->list.items[i].doubt = REASON_OTHER_SIGNALLER;
 }
 
@@ -161,11 +205,13 @@ static void spread_doubt(struct checker *checker, instance_id id)
     struct threads *threads = checker->threads;
     const id_vec *nodes = &instance_at(checker->paths, id)->nodes;
     for (uint32_t i = 0; i < nodes->count; i++)
-        for (const struct path_edge *edge = first_edge(checker->paths, nodes->items[i]); edge; edge = edge_at(checker->paths, edge->next)) {
+        for (const struct path_edge *edge = first_edge(checker->paths, nodes->items[i]); edge;
+             edge = edge_at(checker->paths, edge->next)) {
             set_id before = threads->doubtful_locks[edge->callee];
             if (edge->kind != EDGE_ENTER)
                 continue;
-            threads->doubtful_locks[edge->callee] = set_union(&threads->sets, before, threads->doubtful_locks[id]);
+            threads->doubtful_locks[edge->callee] =
+                set_union(&threads->sets, before, threads->doubtful_locks[id]);
             if (threads->doubtful_locks[edge->callee] != before)
                 spread_doubt(checker, edge->callee);
         }
@@ -180,18 +226,23 @@ static void add_under_doubtful_locks(struct collector *collector)
             spread_doubt(checker, id);
     for (uint32_t i = 0; i < checker->effects.count; i++) {
         struct occurrence occurrence = checker->effects.items[i];
-        struct id_list doubtful = set_items(&checker->threads->sets, checker->threads->doubtful_locks[node_at(checker->paths, occurrence.node)->instance]);
+        struct id_list doubtful = set_items(
+            &checker->threads->sets,
+            checker->threads->doubtful_locks[node_at(checker->paths, occurrence.node)->instance]);
         uint32_t wanted = doubtful.count ? wanted_by(collector, occurrence) : 0;
         for (uint32_t j = 0; wanted && j < doubtful.count; j++) {
             struct held_lock lock = {.targets = doubtful.items[j], .flags = LOCK_MAYBE, .depth = 1};
-            add(collector, (struct dependency){resource_for(collector, RESOURCE_LOCK, lock.targets), wanted, lock, *subject_of(checker, occurrence), .where = occurrence});
+            add(collector,
+                (struct dependency){resource_for(collector, RESOURCE_LOCK, lock.targets), wanted,
+                                    lock, *subject_of(checker, occurrence), .where = occurrence});
         }
     }
 }
 
 struct dependencies *find_dependencies(struct checker *checker)
 {
-    struct collector collector = {checker, .result = ARENA_NEW(checker->arena, struct dependencies)};
+    struct collector collector = {checker,
+                                  .result = ARENA_NEW(checker->arena, struct dependencies)};
     for (uint32_t i = 0; i < checker->effects.count; i++)
         add_under_locks(&collector, checker->effects.items[i]);
     if (checker->options.level == LEVEL_POSSIBLE)

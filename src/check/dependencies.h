@@ -17,9 +17,9 @@ struct resource {
 struct dependency {
     uint32_t had, wanted; /* interned resources */
     struct held_lock had_lock, wanted_lock;
-    struct occurrence where;     /* the acquisition or wait; for a provider, what it provides */
-    bool provides_later;         /* `wanted_lock` is taken on the way to `where` */
-    struct occurrence acquired;  /* and this is where that lock is held */
+    struct occurrence where;    /* the acquisition or wait; for a provider, what it provides */
+    bool provides_later;        /* `wanted_lock` is taken on the way to `where` */
+    struct occurrence acquired; /* and this is where that lock is held */
     struct moment moment;
     lockset_id locks;
     uint32_t rank; /* nonzero: the two locks are in some fixed order, which this names */
@@ -33,9 +33,11 @@ struct dependencies {
 
 struct dependencies *find_dependencies(struct checker *checker);
 /* lock_rank.c: the order, if any, by which a thread chose to take `wanted` after `held`. */
-uint32_t lock_rank(struct checker *checker, struct occurrence where, struct held_lock held, struct held_lock wanted);
+uint32_t lock_rank(struct checker *checker, struct occurrence where, struct held_lock held,
+                   struct held_lock wanted);
 
-static inline const struct resource *resource_at(const struct dependencies *dependencies, uint32_t id)
+static inline const struct resource *resource_at(const struct dependencies *dependencies,
+                                                 uint32_t id)
 {
     return interned_data(&dependencies->resources, id);
 }

@@ -7,8 +7,9 @@
 #include "support/intern.h"
 #include "support/map.h"
 
-const char *const kind_names[KIND_COUNT] = {"data-race", "deadlock", "double-lock", "missing-unlock", "bad-unlock",
-                                            "atomicity-violation", "order-violation", "guard-violation"};
+const char *const kind_names[KIND_COUNT] = {
+    "data-race",           "deadlock",        "double-lock",    "missing-unlock", "bad-unlock",
+    "atomicity-violation", "order-violation", "guard-violation"};
 const char *const level_names[LEVEL_COUNT] = {"safe", "possible", "likely", "confirmed"};
 
 const char *location_text(struct arena *arena, const struct location *location)
@@ -50,8 +51,9 @@ static void add_fingerprints(struct arena *arena, finding_vec *findings)
     VEC_SORT(*findings, compare_by_place);
     for (uint32_t i = 0; i < findings->count; i++) {
         struct finding *finding = &findings->items[i];
-        const char *key = format_string(arena, "%s\n%s\n%s", kind_names[finding->kind], finding->object,
-                                        finding->identity ? finding->identity : "");
+        const char *key =
+            format_string(arena, "%s\n%s\n%s", kind_names[finding->kind], finding->object,
+                          finding->identity ? finding->identity : "");
         uint64_t hash = hash_bytes(key, strlen(key));
         while (!map_add(arena, &seen, hash))
             hash = hash_mix(hash + 1);
@@ -67,7 +69,8 @@ static void gather_groups(struct arena *arena, finding_vec *findings)
     uint32_t *group_of = ARENA_ARRAY(arena, uint32_t, findings->count);
     for (uint32_t i = 0; i < findings->count; i++) {
         const struct finding *finding = &findings->items[i];
-        const char *key = finding->group ? format_string(arena, "%d%s", finding->level, finding->group) : "";
+        const char *key =
+            finding->group ? format_string(arena, "%d%s", finding->level, finding->group) : "";
         group_of[i] = intern(arena, &names, key, strlen(key));
         VEC_PUSH(arena, members[group_of[i]], i);
     }

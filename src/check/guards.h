@@ -44,10 +44,12 @@ enum protection {
 struct access;
 struct access_class;
 
-uint32_t guards_for(struct checker *checker, const struct access *access, visit_id visit, target_id target);
+uint32_t guards_for(struct checker *checker, const struct access *access, visit_id visit,
+                    target_id target);
 struct guard_list guards_in(const struct checker *checker, uint32_t guards);
 /* Whether a lock is one that excludes, unlike a semaphore that is also used to signal. */
 bool is_real_guard(struct checker *checker, const struct guard *guard);
-enum protection protection_between(struct checker *checker, const struct access_class *a, target_id a_target,
-                                   const struct access_class *b, target_id b_target);
+enum protection protection_between(struct checker *checker, const struct access_class *a,
+                                   target_id a_target, const struct access_class *b,
+                                   target_id b_target);
 #endif

@@ -50,7 +50,8 @@ bool rests_on_correlation(const struct checker *checker, set_id targets)
 static bool still_holds(struct lock_list locks, const struct held_lock *lock)
 {
     for (uint32_t i = 0; i < locks.count; i++)
-        if (locks.items[i].trail == lock->trail && locks.items[i].targets == lock->targets && !(locks.items[i].flags & LOCK_MAYBE))
+        if (locks.items[i].trail == lock->trail && locks.items[i].targets == lock->targets &&
+            !(locks.items[i].flags & LOCK_MAYBE))
             return true;
     return false;
 }
@@ -59,10 +60,13 @@ static void note_releases(struct leak_search *search, path_node_id id)
 {
     struct checker *checker = search->checker;
     struct lock_list before = locks_in(checker->locksets, node_at(checker->paths, id)->locks);
-    for (const struct path_edge *edge = first_edge(checker->paths, id); edge; edge = edge_at(checker->paths, edge->next))
+    for (const struct path_edge *edge = first_edge(checker->paths, id); edge;
+         edge = edge_at(checker->paths, edge->next))
         for (uint32_t i = 0; edge->to && edge->kind != EDGE_FLOW && i < before.count; i++) {
             const struct held_lock *lock = &before.items[i];
-            if (!lock->trail || lock->flags & LOCK_RELOCKED || still_holds(locks_in(checker->locksets, node_at(checker->paths, edge->to)->locks), lock))
+            if (!lock->trail || lock->flags & LOCK_RELOCKED ||
+                still_holds(locks_in(checker->locksets, node_at(checker->paths, edge->to)->locks),
+                            lock))
                 continue;
             map_add(checker->arena, &search->released_here, lock->trail);
             for (trail_id inner = lock->trail; (inner = trail_at(checker->locksets, inner)->inner);)
@@ -76,19 +80,22 @@ static void add_leak(struct leak_search *search, struct leak leak)
     const struct held_lock *lock = &leak.lock;
     if (!lock->trail || lock->flags & (LOCK_MAYBE | LOCK_GROUP) || lock->kind == LOCK_ONCE ||
         sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores) ||
-        (lock->kind == LOCK_SEMAPHORE && !leak.has_sibling) || !map_add(checker->arena, &search->seen, lock->trail))
+        (lock->kind == LOCK_SEMAPHORE && !leak.has_sibling) ||
+        !map_add(checker->arena, &search->seen, lock->trail))
         return;
     VEC_PUSH(checker->arena, search->leaks, leak);
     map_add(checker->arena, &checker->leaked_trails, lock->trail);
 }
 
-static void examine_exit(struct leak_search *search, visit_id visit, bool ends_thread, path_node_id exit)
+static void examine_exit(struct leak_search *search, visit_id visit, bool ends_thread,
+                         path_node_id exit)
 {
     struct checker *checker = search->checker;
     const struct path_node *node = node_at(checker->paths, exit);
     struct lock_list locks = locks_in(checker->locksets, node->locks);
     for (uint32_t i = 0; i < locks.count; i++) {
-        struct leak leak = {{visit, exit, .value = node_at(checker->paths, node->before)->last}, locks.items[i],
+        struct leak leak = {{visit, exit, .value = node_at(checker->paths, node->before)->last},
+                            locks.items[i],
                             map_get(&search->released_here, locks.items[i].trail)};
         /* A lock that is dropped and retaken in a loop is released, but held at every exit. */
         bool free_at_some_exit = false;
@@ -96,7 +103,8 @@ static void examine_exit(struct leak_search *search, visit_id visit, bool ends_t
         for (uint32_t j = 0; j < exits->count; j++)
             free_at_some_exit |= !holds_lock(checker, exits->items[j], leak.lock.targets);
         leak.has_sibling &= free_at_some_exit;
-        if (ends_thread || (leak.has_sibling && !map_get(&search->released_by_caller, leak.lock.trail)))
+        if (ends_thread ||
+            (leak.has_sibling && !map_get(&search->released_by_caller, leak.lock.trail)))
             add_leak(search, leak);
     }
 }
@@ -104,7 +112,8 @@ static void examine_exit(struct leak_search *search, visit_id visit, bool ends_t
 static void examine_instance(struct leak_search *search, instance_id id)
 {
     struct checker *checker = search->checker;
-    const id_vec *visits = &checker->threads->visits_of[id], *exits = &instance_at(checker->paths, id)->exits;
+    const id_vec *visits = &checker->threads->visits_of[id],
+                 *exits = &instance_at(checker->paths, id)->exits;
     visit_id root = 0;
     bool is_main = false;
     for (uint32_t i = 0; i < visits->count; i++) {
@@ -116,9 +125,11 @@ static void examine_instance(struct leak_search *search, instance_id id)
     }
     /* Returning from main ends the process. */
     for (uint32_t i = 0; visits->count && i < exits->count; i++) {
-        bool main_thread_ends = is_main && node_at(checker->paths, exits->items[i])->exit == EXIT_THREAD;
+        bool main_thread_ends =
+            is_main && node_at(checker->paths, exits->items[i])->exit == EXIT_THREAD;
         if (!is_main || main_thread_ends)
-            examine_exit(search, root ? root : visits->items[0], root || main_thread_ends, exits->items[i]);
+            examine_exit(search, root ? root : visits->items[0], root || main_thread_ends,
+                         exits->items[i]);
     }
 }
 
@@ -129,24 +140,31 @@ static void examine_effect(struct leak_search *search, struct occurrence occurre
     const struct held_lock *subject = subject_of(checker, occurrence);
     if (occurrence.edge->outcome == LOCK_NOT_HELD)
         for (visit_id at = occurrence.visit; at; at = visit_at(checker->threads, at)->caller)
-            map_add(checker->arena, &search->unheld, pair_key(visit_at(checker->threads, at)->instance, subject->targets));
-    if (occurrence.edge->outcome != LOCK_REACQUIRED || occurrence.edge->may_fail)
+            map_add(checker->arena, &search->unheld,
+                    pair_key(visit_at(checker->threads, at)->instance, subject->targets));
+    if (!already_held(checker, occurrence) || occurrence.edge->may_fail)
         return;
     struct occurrence holder = occurrence;
-    struct held_lock held = with_trail(checker, &holder, *only_lock(checker->paths, occurrence.edge->matched));
-    if (trail_at(checker->locksets, held.trail)->value == holder.value && map_get(&search->released_here, held.trail) &&
-        loop_of(checker->values->cfg, holder.value) && !(held.flags & LOCK_SHARED) && !(lock_types(checker->locksets, held.targets) & TYPE_RECURSIVE))
+    struct held_lock held = with_trail(checker, &holder, *already_held(checker, occurrence));
+    if (trail_at(checker->locksets, held.trail)->value == holder.value &&
+        map_get(&search->released_here, held.trail) &&
+        loop_of(checker->values->cfg, holder.value) && !(held.flags & LOCK_SHARED) &&
+        !(lock_types(checker->locksets, held.targets) & TYPE_RECURSIVE))
         add_leak(search, (struct leak){holder, held, .has_sibling = true});
 }
 
-static bool can_release(struct checker *checker, path_node_id id, const struct held_lock *lock, struct map *explored)
+static bool can_release(struct checker *checker, path_node_id id, const struct held_lock *lock,
+                        struct map *explored)
 {
     if (!still_holds(locks_in(checker->locksets, node_at(checker->paths, id)->locks), lock))
         return true;
     if (!map_add(checker->arena, explored, id))
         return false;
-    for (const struct path_edge *edge = first_edge(checker->paths, id); edge; edge = edge_at(checker->paths, edge->next))
-        if (edge->to && edge->outcome != LOCK_REACQUIRED && !(edge->kind == EDGE_FLOW && edge->failed) && can_release(checker, edge->to, lock, explored))
+    for (const struct path_edge *edge = first_edge(checker->paths, id); edge;
+         edge = edge_at(checker->paths, edge->next))
+        if (edge->to && edge->outcome != LOCK_REACQUIRED &&
+            !(edge->kind == EDGE_FLOW && edge->failed) &&
+            can_release(checker, edge->to, lock, explored))
             return true;
     return false;
 }
@@ -157,7 +175,9 @@ static path_node_id deciding_node(struct checker *checker, const struct leak *le
     struct map explored = {0};
     map_add(checker->arena, &explored, leak->end.node);
     for (path_node_id id = node_at(checker->paths, leak->end.node)->before;
-         id && still_holds(locks_in(checker->locksets, node_at(checker->paths, id)->locks), &leak->lock); id = node_at(checker->paths, id)->before)
+         id &&
+         still_holds(locks_in(checker->locksets, node_at(checker->paths, id)->locks), &leak->lock);
+         id = node_at(checker->paths, id)->before)
         if (can_release(checker, id, &leak->lock, &explored))
             return id;
     return 0;
@@ -170,17 +190,21 @@ static bool returns_lock_to_callers(struct checker *checker, const struct leak *
     const struct path_node *exit = node_at(checker->paths, leak->end.node);
     while (visit->caller)
         visit = visit_at(checker->threads, visit->caller);
-    if (thread_at(checker->threads, visit->entry.thread)->routine || thread_at(checker->threads, visit->entry.thread)->kind == THREAD_MAIN ||
+    if (thread_at(checker->threads, visit->entry.thread)->routine ||
+        thread_at(checker->threads, visit->entry.thread)->kind == THREAD_MAIN ||
         exit->exit != EXIT_RETURN)
         return false;
     struct interval held = result_interval(checker->paths, exit->facts);
-    const struct value *result = value_at(checker->program, value_at(checker->program, leak->end.value)->a);
+    const struct value *result =
+        value_at(checker->program, value_at(checker->program, leak->end.value)->a);
     bool failure = held.high < 0 || (result->flags & VALUE_POINTER && !held.low && !held.high);
     const id_vec *exits = &instance_at(checker->paths, exit->instance)->exits;
     for (uint32_t i = 0; !failure && i < exits->count; i++) {
-        struct interval other = result_interval(checker->paths, node_at(checker->paths, exits->items[i])->facts);
+        struct interval other =
+            result_interval(checker->paths, node_at(checker->paths, exits->items[i])->facts);
         if (!holds_lock(checker, exits->items[i], leak->lock.targets) &&
-            ((other.low == other.high && (held.low != held.high || other.low != held.low)) || (!held.low && !held.high && !may_be(other, 0))))
+            ((other.low == other.high && (held.low != held.high || other.low != held.low)) ||
+             (!held.low && !held.high && !may_be(other, 0))))
             return true;
     }
     return false;
@@ -189,7 +213,8 @@ static bool returns_lock_to_callers(struct checker *checker, const struct leak *
 static struct verdict judge(struct leak_search *search, const struct leak *leak)
 {
     struct checker *checker = search->checker;
-    const struct thread *thread = thread_at(checker->threads, visit_at(checker->threads, leak->end.visit)->entry.thread);
+    const struct thread *thread =
+        thread_at(checker->threads, visit_at(checker->threads, leak->end.visit)->entry.thread);
     const struct path_node *end = node_at(checker->paths, leak->end.node);
     if (map_get(&search->unheld, pair_key(end->instance, leak->lock.targets))) {
         map_add(checker->arena, &checker->correlated_locks, leak->lock.targets);
@@ -197,7 +222,8 @@ static struct verdict judge(struct leak_search *search, const struct leak *leak)
     }
     if (leak->lock.condition)
         return possible(REASON_CORRELATED_PATHS);
-    if (!leak->lock.targets || leak->lock.flags & LOCK_MANY || end->merged || leak->lock.kind == LOCK_ATOMIC)
+    if (!leak->lock.targets || leak->lock.flags & LOCK_MANY || end->merged ||
+        leak->lock.kind == LOCK_ATOMIC)
         return possible(REASON_VAGUE_LOCK);
     if ((end->exit == EXIT_THREAD && thread->has_cleanup) || returns_lock_to_callers(checker, leak))
         return possible(REASON_BY_DESIGN);
@@ -210,22 +236,35 @@ static void report_leak(struct leak_search *search, const struct leak *leak)
     struct arena *arena = checker->arena;
     struct verdict verdict = judge(search, leak);
     const char *lock = lock_name(checker, &leak->lock);
-    struct finding finding = {KIND_MISSING_UNLOCK, verdict.level, .object = lock, .reason = verdict_reason(verdict), .rank = RANK_MISSING_UNLOCK};
-    VEC_PUSH(arena, finding.sites, acquisition_site(checker, leak->end, &leak->lock, "holds", format_string(arena, "takes '%s'", lock)));
+    struct finding finding = {KIND_MISSING_UNLOCK, verdict.level, .object = lock,
+                              .reason = verdict_reason(verdict), .rank = RANK_MISSING_UNLOCK};
+    VEC_PUSH(arena, finding.sites,
+             acquisition_site(checker, leak->end, &leak->lock, "holds",
+                              format_string(arena, "takes '%s'", lock)));
     enum exit_kind exit = node_at(checker->paths, leak->end.node)->exit;
     path_node_id branch = deciding_node(checker, leak);
     struct occurrence cause = leak->end;
     if (branch)
-        cause = (struct occurrence){leak->end.visit, branch, .value = node_at(checker->paths, branch)->last};
-    const char *what = value_at(checker->program, cause.value)->op == OP_CALL && exit == EXIT_THROW ? "an exception from here skips the unlock"
-                       : branch ? "this branch skips the unlock" : "the thread ends";
+        cause = (struct occurrence){leak->end.visit, branch,
+                                    .value = node_at(checker->paths, branch)->last};
+    const char *what = value_at(checker->program, cause.value)->op == OP_CALL && exit == EXIT_THROW
+                           ? "an exception from here skips the unlock"
+                       : branch ? "this branch skips the unlock"
+                                : "the thread ends";
     VEC_PUSH(arena, finding.sites, site_at(checker, cause, branch ? "branch" : "exit", what));
     VEC_PUSH(arena, finding.pairs, (struct site_pair){0, 1});
-    finding.identity = function_name(checker->program, function_of(checker->program, leak->end.value));
-    finding.message = leak->has_sibling || branch ? format_string(arena, "'%s' is not unlocked on every path through %s()", lock, finding.identity)
-                                        : format_string(arena, "thread '%s' ends while holding '%s'", finding.sites.items[0].thread, lock);
-    finding.help = exit == EXIT_THROW ? "hold the lock in a std::lock_guard"
-                                      : format_string(arena, "unlock '%s' %s %s", lock, branch ? "on the path that leaves at" : "before", site_text(checker, &finding.sites.items[1]));
+    finding.identity =
+        function_name(checker->program, function_of(checker->program, leak->end.value));
+    finding.message = leak->has_sibling || branch
+                          ? format_string(arena, "'%s' is not unlocked on every path through %s()",
+                                          lock, finding.identity)
+                          : format_string(arena, "thread '%s' ends while holding '%s'",
+                                          finding.sites.items[0].thread, lock);
+    finding.help = exit == EXIT_THROW
+                       ? "hold the lock in a std::lock_guard"
+                       : format_string(arena, "unlock '%s' %s %s", lock,
+                                       branch ? "on the path that leaves at" : "before",
+                                       site_text(checker, &finding.sites.items[1]));
     add_finding(checker, finding);
 }
 

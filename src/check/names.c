@@ -28,7 +28,8 @@ static member_id member_covering(const struct program *program, type_id record, 
         const struct member *member = member_at(program, id);
         int64_t end = member->size ? member->offset + member->size : INT64_MAX;
         bool bit_field = member->size < type_at(program, member->type)->size;
-        if (span.offset < member->offset || span.offset >= end || (span.offset + span.size > end && !bit_field))
+        if (span.offset < member->offset || span.offset >= end ||
+            (span.offset + span.size > end && !bit_field))
             continue;
         if (!best || (member->size == span.size && member_at(program, best)->size != span.size))
             best = id;
@@ -37,7 +38,8 @@ static member_id member_covering(const struct program *program, type_id record, 
 }
 
 /* Appends the members and indexes that lead to the span. `joint` goes before the first member. */
-static void append_path(const struct program *program, struct text *text, type_id id, struct span span, const char *joint)
+static void append_path(const struct program *program, struct text *text, type_id id,
+                        struct span span, const char *joint)
 {
     for (const struct type *type = type_at(program, id); id; type = type_at(program, id)) {
         if (type->kind == TYPE_ARRAY) {
@@ -53,7 +55,8 @@ static void append_path(const struct program *program, struct text *text, type_i
             id = type->element;
             continue;
         }
-        const struct member *member = member_at(program, type->kind == TYPE_RECORD ? member_covering(program, id, span) : 0);
+        const struct member *member =
+            member_at(program, type->kind == TYPE_RECORD ? member_covering(program, id, span) : 0);
         if (!member->owner || is_library_internal(string_at(program, member->name)))
             return;
         if (member->name) {
@@ -73,10 +76,13 @@ static const struct variable *variable_of(const struct program *program, value_i
 static type_id record_behind(const struct program *program, value_id pointer)
 {
     const struct type *type = type_at(program, variable_of(program, pointer)->source_type);
-    return type->kind == TYPE_POINTER && type_at(program, type->element)->kind == TYPE_RECORD ? type->element : 0;
+    return type->kind == TYPE_POINTER && type_at(program, type->element)->kind == TYPE_RECORD
+               ? type->element
+               : 0;
 }
 
-static const char *record_path(struct checker *checker, type_id record, type_id described, struct span span)
+static const char *record_path(struct checker *checker, type_id record, type_id described,
+                               struct span span)
 {
     const struct program *program = checker->program;
     struct text text = {.arena = checker->arena};
@@ -86,7 +92,8 @@ static const char *record_path(struct checker *checker, type_id record, type_id 
     append_path(program, &text, described, span, "->");
     if (text.bytes.count == bare && !described)
         text_printf(&text, "->(offset %" PRId64 ")", span.offset);
-    return text.bytes.count == bare ? format_string(checker->arena, "*%s", text_string(&text)) : text_string(&text);
+    return text.bytes.count == bare ? format_string(checker->arena, "*%s", text_string(&text))
+                                    : text_string(&text);
 }
 
 /* By the outermost struct in the way that an address is spelled; NULL if there is none. */
@@ -95,12 +102,14 @@ static const char *name_by_spelling(struct checker *checker, value_id address, u
     const struct program *program = checker->program;
     struct span span = {.size = size}, found = span;
     type_id record = 0;
-    for (const struct value *value; is_address_arithmetic(value = value_at(program, address)); address = value->a) {
+    for (const struct value *value; is_address_arithmetic(value = value_at(program, address));
+         address = value->a) {
         if (value->op == OP_INDEX)
             span.stride = (uint32_t)value->number;
         else
             span.offset += value->number;
-        if (value->op == OP_FIELD && (!record || type_at(program, member_at(program, value->c)->owner)->name)) {
+        if (value->op == OP_FIELD &&
+            (!record || type_at(program, member_at(program, value->c)->owner)->name)) {
             record = member_at(program, value->c)->owner;
             found = span;
         } else if (record && value->op == OP_OFFSET && value->number < 0) {
@@ -127,22 +136,26 @@ static const char *pointer_name(struct checker *checker, value_id pointer)
         if (holder)
             return memory_name(checker, holder, POINTER_SIZE, 0);
     }
-    const char *member = value->op == OP_LOAD ? name_by_spelling(checker, value->a, POINTER_SIZE) : NULL;
+    const char *member =
+        value->op == OP_LOAD ? name_by_spelling(checker, value->a, POINTER_SIZE) : NULL;
     string_id variable = variable_of(program, pointer)->name;
     return member ? member : variable ? string_at(program, variable) : NULL;
 }
 
-static const char *variable_name(struct checker *checker, const struct object *object, struct span span)
+static const char *variable_name(struct checker *checker, const struct object *object,
+                                 struct span span)
 {
     const struct program *program = checker->program;
     struct variable variable = *variable_of(program, object->origin);
     if (object->kind == OBJECT_GLOBAL)
-        variable = (struct variable){global_at(program, object->origin)->source_name, global_at(program, object->origin)->source_type};
+        variable = (struct variable){global_at(program, object->origin)->source_name,
+                                     global_at(program, object->origin)->source_type};
     struct text text = {.arena = checker->arena};
     if (variable.name)
         text_printf(&text, "%s", string_at(program, variable.name));
     else
-        text_printf(&text, "local of %s()", function_name(program, function_of(program, object->origin)));
+        text_printf(&text, "local of %s()",
+                    function_name(program, function_of(program, object->origin)));
     if (!variable.source_type && span.offset && !span.stride)
         text_printf(&text, "+%" PRId64, span.offset);
     append_path(program, &text, variable.source_type, span, ".");
@@ -150,12 +163,14 @@ static const char *variable_name(struct checker *checker, const struct object *o
 }
 
 /* By the variable that an allocation went to, in the wrapper or in its callers. */
-static const char *allocation_name(struct checker *checker, const struct object *object, struct span span, const char *pointer)
+static const char *allocation_name(struct checker *checker, const struct object *object,
+                                   struct span span, const char *pointer)
 {
     const struct program *program = checker->program;
     const struct frame *frames = checker->values->pointers->frames.items;
     value_id made = object->origin;
-    for (frame_id frame = object->frame; frame; made = frames[frame].call, frame = frames[frame].parent) {
+    for (frame_id frame = object->frame; frame;
+         made = frames[frame].call, frame = frames[frame].parent) {
         type_id record = record_behind(program, made);
         if (record) {
             span.offset %= MAX(type_at(program, record)->size, 1);
@@ -170,7 +185,8 @@ static const char *allocation_name(struct checker *checker, const struct object 
         return format_string(checker->arena, span.stride || span.offset ? "%s[]" : "*%s", pointer);
     if (!object->frame)
         return "memory from outside the program";
-    return format_string(checker->arena, "memory allocated in %s()", function_name(program, function_of(program, made)));
+    return format_string(checker->arena, "memory allocated in %s()",
+                         function_name(program, function_of(program, made)));
 }
 
 const char *memory_name(struct checker *checker, target_id id, uint32_t size, value_id address)
@@ -186,7 +202,8 @@ const char *memory_name(struct checker *checker, target_id id, uint32_t size, va
         return spelled;
     if (object->kind == OBJECT_WORLD && object->layout)
         return record_path(checker, object->layout, source_type_of(program, object->layout), span);
-    return allocation_name(checker, object, span, address ? pointer_name(checker, address_root(program, address)) : NULL);
+    return allocation_name(checker, object, span,
+                           address ? pointer_name(checker, address_root(program, address)) : NULL);
 }
 
 /* The address as the call that took the lock, or a wrapper's caller, spelled it. */
@@ -199,7 +216,8 @@ static value_id lock_address(struct checker *checker, const struct held_lock *lo
         for (uint32_t i = 0; i < (call->op == OP_CALL ? call->number : 1); i++) {
             value_id address = call->op == OP_CALL ? argument_of(program, call, i) : call->a;
             if (value_at(program, address)->op != OP_PARAMETER &&
-                sets_may_alias(checker->memory, any_targets(checker->values, address), lock->targets))
+                sets_may_alias(checker->memory, any_targets(checker->values, address),
+                               lock->targets))
                 best = address;
         }
     }
@@ -231,21 +249,30 @@ static const char *after_prefix(const char *name, const char *prefix)
 static bool member_has_name(const struct program *program, member_id described, const char *name)
 {
     const struct member *member = member_at(program, described);
-    const char *rest = after_prefix(name, string_at(program, type_at(program, member->owner)->name));
+    const char *rest =
+        after_prefix(name, string_at(program, type_at(program, member->owner)->name));
     if (!rest || !member->name)
         return false;
     rest += starts_with(rest, "->") ? 2 : *rest == '.' ? 1 : strlen(rest);
     return same_string(rest, string_at(program, member->name));
 }
 
-bool access_has_name(struct checker *checker, const struct access *access, const struct extent *extent, const char *name)
+bool access_has_name(struct checker *checker, const struct access *access,
+                     const struct extent *extent, const char *name)
 {
     const struct program *program = checker->program;
     const struct object *object = object_of(checker->memory, extent->target);
     const struct member *member = member_at(program, access->member);
-    if (member_has_name(program, member_containing(program, source_type_of(program, member->owner), member->offset), name))
+    if (member_has_name(
+            program,
+            member_containing(program, source_type_of(program, member->owner), member->offset),
+            name))
         return true;
-    const char *rest = object->kind == OBJECT_GLOBAL ? after_prefix(name, string_at(program, global_at(program, object->origin)->source_name)) : NULL;
+    const char *rest =
+        object->kind == OBJECT_GLOBAL
+            ? after_prefix(name,
+                           string_at(program, global_at(program, object->origin)->source_name))
+            : NULL;
     if (!rest || !*rest)
         return rest != NULL;
     rest = after_prefix(memory_name(checker, extent->target, extent->size, 0), name);
@@ -258,7 +285,11 @@ bool is_variable_name(struct checker *checker, const char *name)
     for (global_id id = 1; id < program->globals.count; id++) {
         const struct global *global = global_at(program, id);
         const char *rest = after_prefix(name, string_at(program, global->source_name));
-        if (rest && (!*rest || (strchr(".[", *rest) && program_find_string(program, strrchr(name, '.') ? strrchr(name, '.') + 1 : string_at(program, global->source_name)))))
+        if (rest && (!*rest ||
+                     (strchr(".[", *rest) &&
+                      program_find_string(program, strrchr(name, '.')
+                                                       ? strrchr(name, '.') + 1
+                                                       : string_at(program, global->source_name)))))
             return true;
     }
     for (member_id id = 1; id < program->members.count; id++)
@@ -275,7 +306,8 @@ static string_id first_user_function(struct checker *checker, instance_id id, un
         return function->source_name;
     for (value_id at = function->values.first; at < range_end(function->values); at++) {
         string_id outermost = 0;
-        for (place_id place = value_at(program, at)->place; place; place = place_at(program, place)->inlined_at)
+        for (place_id place = value_at(program, at)->place; place;
+             place = place_at(program, place)->inlined_at)
             if (!place_at(program, place)->in_library)
                 outermost = place_at(program, place)->function;
         if (outermost)
@@ -283,8 +315,11 @@ static string_id first_user_function(struct checker *checker, instance_id id, un
     }
     const id_vec *nodes = &instance_at(checker->paths, id)->nodes;
     for (uint32_t i = 0; depth && i < nodes->count; i++)
-        for (const struct path_edge *edge = first_edge(checker->paths, nodes->items[i]); edge; edge = edge_at(checker->paths, edge->next)) {
-            string_id name = edge->kind == EDGE_ENTER ? first_user_function(checker, edge->callee, depth - 1) : 0;
+        for (const struct path_edge *edge = first_edge(checker->paths, nodes->items[i]); edge;
+             edge = edge_at(checker->paths, edge->next)) {
+            string_id name = edge->kind == EDGE_ENTER
+                                 ? first_user_function(checker, edge->callee, depth - 1)
+                                 : 0;
             if (name)
                 return name;
         }
@@ -299,8 +334,10 @@ const char *thread_name(struct checker *checker, thread_id id)
         return thread->kind == THREAD_MAIN ? "main" : "caller";
     if (!checker->thread_names[id]) {
         string_id name = first_user_function(checker, thread->routine, TRAMPOLINE_DEPTH);
-        checker->thread_names[id] = name ? string_at(checker->program, name)
-                                         : function_name(checker->program, instance_function(checker->paths, thread->routine));
+        checker->thread_names[id] =
+            name ? string_at(checker->program, name)
+                 : function_name(checker->program,
+                                 instance_function(checker->paths, thread->routine));
     }
     return checker->thread_names[id];
 }

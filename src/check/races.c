@@ -15,7 +15,8 @@ struct lock_tally {
     struct usual_lock best;
 };
 
-static void tally_member(struct checker *checker, struct lock_tally *tally, struct class_member member)
+static void tally_member(struct checker *checker, struct lock_tally *tally,
+                         struct class_member member)
 {
     struct occurrence occurrence = member_occurrence(checker, member);
     struct location location = user_location(checker, occurrence);
@@ -25,7 +26,8 @@ static void tally_member(struct checker *checker, struct lock_tally *tally, stru
     /* Innermost first: of two locks that are held equally often, it is the data's own. */
     for (uint32_t i = locks.count; i-- > 0;) {
         const struct held_lock *lock = &locks.items[i];
-        if (lock->flags & LOCK_MAYBE || lock->kind == LOCK_ONCE || sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores))
+        if (lock->flags & LOCK_MAYBE || lock->kind == LOCK_ONCE ||
+            sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores))
             continue;
         const char *name = held_lock_name(checker, occurrence, lock);
         uint64_t key = hash_bytes(name, strlen(name));
@@ -40,16 +42,20 @@ static void tally_member(struct checker *checker, struct lock_tally *tally, stru
 }
 
 /* Counts the lines that touch the location while other threads may run. */
-static struct usual_lock find_usual_lock(struct checker *checker, const struct location_conflicts *location)
+static struct usual_lock find_usual_lock(struct checker *checker,
+                                         const struct location_conflicts *location)
 {
     struct lock_tally tally = {0};
     for (int side = 0; side < 2; side++) {
         const struct extent *extent = extent_at(checker, location->best.sides[side].extent);
         for (uint32_t i = 0; i < extent->classes.count; i++) {
             const struct class_entry *entry = &extent->classes.items[i];
-            bool quiet = thread_at(checker->threads, entry->class.moment.thread)->kind == THREAD_MAIN &&
-                         !lifetimes_at(checker->threads, entry->class.moment.lifetimes)->live && !entry->class.guards;
-            for (uint32_t j = 0; !quiet && !(entry->class.own & OWN_FRESH) && j < entry->members.count; j++)
+            bool quiet =
+                thread_at(checker->threads, entry->class.moment.thread)->kind == THREAD_MAIN &&
+                !lifetimes_at(checker->threads, entry->class.moment.lifetimes)->live &&
+                !entry->class.guards;
+            for (uint32_t j = 0;
+                 !quiet && !(entry->class.own & OWN_FRESH) && j < entry->members.count; j++)
                 tally_member(checker, &tally, entry->members.items[j]);
         }
     }
@@ -64,49 +70,76 @@ static bool site_holds(const struct site *site, const char *lock)
     return false;
 }
 
-static const char *advise_lock(struct checker *checker, struct finding *finding, struct usual_lock usual)
+static const char *advise_lock(struct checker *checker, struct finding *finding,
+                               struct usual_lock usual)
 {
-    const struct site *first = &finding->sites.items[0], *last = &finding->sites.items[finding->leading_sites - 1];
+    const struct site *first = &finding->sites.items[0],
+                      *last = &finding->sites.items[finding->leading_sites - 1];
     const char *for_reading = format_string(checker->arena, "%s (read)", usual.name);
-    const struct site *culprit = site_holds(first, usual.name) || (site_holds(first, for_reading) && !site_holds(last, for_reading)) ? last : first;
+    const struct site *culprit = site_holds(first, usual.name) || (site_holds(first, for_reading) &&
+                                                                   !site_holds(last, for_reading))
+                                     ? last
+                                     : first;
     if (site_holds(culprit, usual.name))
-        return format_string(checker->arena, "both hold a lock named '%s', but not the same one; take the lock that belongs to this '%s'", usual.name, finding->object);
+        return format_string(checker->arena,
+                             "both hold a lock named '%s', but not the same one; take the lock "
+                             "that belongs to this '%s'",
+                             usual.name, finding->object);
     if (site_holds(culprit, for_reading))
-        return format_string(checker->arena, "a read lock does not keep readers out; take '%s' for writing around %s", usual.name, site_text(checker, culprit));
-    finding->group = format_string(checker->arena, "'%s' is not held in %s()", usual.name, culprit->location.function);
+        return format_string(
+            checker->arena,
+            "a read lock does not keep readers out; take '%s' for writing around %s", usual.name,
+            site_text(checker, culprit));
+    finding->group = format_string(checker->arena, "'%s' is not held in %s()", usual.name,
+                                   culprit->location.function);
     finding->rank += (int)(RANK_MISSED_LOCK * usual.holding / usual.total);
-    return format_string(checker->arena, "%u of the %u accesses hold%s '%s'; take it around %s", usual.holding, MAX(usual.total, usual.holding + 1),
+    return format_string(checker->arena, "%u of the %u accesses hold%s '%s'; take it around %s",
+                         usual.holding, MAX(usual.total, usual.holding + 1),
                          usual.holding == 1 ? "s" : "", usual.name, site_text(checker, culprit));
 }
 
-static const char *advise(struct checker *checker, struct finding *finding, const struct location_conflicts *location)
+static const char *advise(struct checker *checker, struct finding *finding,
+                          const struct location_conflicts *location)
 {
     struct usual_lock usual = find_usual_lock(checker, location);
-    const struct access_class *a = &class_at(checker, location->best.sides[0])->class, *b = &class_at(checker, location->best.sides[1])->class;
-    const struct site *first = &finding->sites.items[0], *last = &finding->sites.items[finding->leading_sites - 1];
+    const struct access_class *a = &class_at(checker, location->best.sides[0])->class,
+                              *b = &class_at(checker, location->best.sides[1])->class;
+    const struct site *first = &finding->sites.items[0],
+                      *last = &finding->sites.items[finding->leading_sites - 1];
     finding->guard = usual.name;
     if (a->kind == ACCESS_FREE || b->kind == ACCESS_FREE) {
         const struct site *freeing = same_string(first->role, "free") ? first : last;
-        finding->group = format_string(checker->arena, "the free at %s", site_text(checker, freeing));
-        return format_string(checker->arena, "join the threads that use it, or wait for them, before it is freed at %s", site_text(checker, freeing));
+        finding->group =
+            format_string(checker->arena, "the free at %s", site_text(checker, freeing));
+        return format_string(
+            checker->arena,
+            "join the threads that use it, or wait for them, before it is freed at %s",
+            site_text(checker, freeing));
     }
     if (usual.name)
         return advise_lock(checker, finding, usual);
     bool ascending = strcmp(first->location.function, last->location.function) < 0;
-    finding->group = format_string(checker->arena, "no lock between %s() and %s()", (ascending ? first : last)->location.function, (ascending ? last : first)->location.function);
+    finding->group = format_string(checker->arena, "no lock between %s() and %s()",
+                                   (ascending ? first : last)->location.function,
+                                   (ascending ? last : first)->location.function);
     if ((a->flags ^ b->flags) & ACCESS_ATOMIC)
-        return format_string(checker->arena, "the other access is atomic; make the one at %s atomic too", site_text(checker, starts_with(first->action, "atomic") ? last : first));
+        return format_string(
+            checker->arena, "the other access is atomic; make the one at %s atomic too",
+            site_text(checker, starts_with(first->action, "atomic") ? last : first));
     if (starts_with(finding->object, "hidden state"))
         return "call the function's _r variant, which keeps its state in the caller";
     if (a->flags & b->flags & ACCESS_VOLATILE)
         return "volatile does not make an access atomic; declare it _Atomic";
     uint32_t size = extent_at(checker, location->best.sides[0].extent)->size;
-    return size <= POINTER_SIZE ? "no access holds a lock; guard them all with one mutex, or make it _Atomic"
-                                : "no access holds a lock; guard them all with one mutex, or give each thread its own copy";
+    return size <= POINTER_SIZE
+               ? "no access holds a lock; guard them all with one mutex, or make it _Atomic"
+               : "no access holds a lock; guard them all with one mutex, or give each thread its "
+                 "own copy";
 }
 
 /* One statement on a C++ container races on each of its pointers and its buffer. */
-static bool repeats_earlier_finding(struct checker *checker, const struct finding *finding, struct map *seen)
+static bool repeats_earlier_finding(struct checker *checker, const struct finding *finding,
+                                    struct map *seen)
 {
     uint64_t key = finding->level;
     for (uint32_t i = 0; i < finding->leading_sites; i++) {
@@ -118,17 +151,20 @@ static bool repeats_earlier_finding(struct checker *checker, const struct findin
     return !map_add(checker->arena, seen, key);
 }
 
-static void report_location(struct checker *checker, const struct location_conflicts *location, struct map *seen)
+static void report_location(struct checker *checker, const struct location_conflicts *location,
+                            struct map *seen)
 {
     enum level level = location->best.verdict.level;
     if (level != LEVEL_SAFE && !is_wanted(checker, KIND_DATA_RACE, level))
         return;
     struct finding finding = finding_from(checker, location, checker->options.level);
-    const struct site *first = &finding.sites.items[0], *last = &finding.sites.items[finding.leading_sites - 1];
+    const struct site *first = &finding.sites.items[0],
+                      *last = &finding.sites.items[finding.leading_sites - 1];
     bool both_write = !same_string(first->role, "read") && !same_string(last->role, "read");
     finding.kind = KIND_DATA_RACE;
     finding.conflict = both_write ? "write-write" : "read-write";
-    finding.message = format_string(checker->arena, level ? "data race on '%s'" : "no race on '%s'", finding.object);
+    finding.message = format_string(checker->arena, level ? "data race on '%s'" : "no race on '%s'",
+                                    finding.object);
     if (level == LEVEL_SAFE) {
         VEC_PUSH(checker->arena, checker->report->safe, finding);
     } else if (!repeats_earlier_finding(checker, &finding, seen)) {
@@ -159,7 +195,8 @@ static void distrust_racy_flags(struct checker *checker)
         add_objects(checker, conditions->items[i], &objects);
     ids_sort_unique(&objects);
     struct conflict_search search = {checker, judge_race, .lowest = LEVEL_LIKELY};
-    for (uint32_t i = 0; i < objects.count && objects.items[i] < checker->accesses->extents_of.count; i++)
+    for (uint32_t i = 0;
+         i < objects.count && objects.items[i] < checker->accesses->extents_of.count; i++)
         find_conflicts(&search, objects.items[i]);
     for (uint32_t i = 0; i < search.locations.count; i++)
         VEC_PUSH(checker->arena, racy, search.locations.items[i].target);
@@ -172,7 +209,9 @@ void check_races(struct checker *checker)
     distrust_racy_flags(checker);
     if (!is_wanted(checker, KIND_DATA_RACE, LEVEL_LIKELY))
         return;
-    struct conflict_search search = {checker, judge_race, .lowest = checker->options.show_safe ? LEVEL_SAFE : checker->options.level};
+    struct conflict_search search = {checker, judge_race,
+                                     .lowest = checker->options.show_safe ? LEVEL_SAFE
+                                                                          : checker->options.level};
     for (object_id object = 1; object < checker->accesses->extents_of.count; object++)
         find_conflicts(&search, object);
     struct map seen = {0};

@@ -28,28 +28,38 @@ struct relation_check {
 static const char *operation_text(struct checker *checker, struct operation operation)
 {
     if (operation.call)
-        return format_string(checker->arena, "call of %s()", operation.call + (starts_with(operation.call, "llvm.") ? sizeof "llvm" : 0));
-    return format_string(checker->arena, "%s of '%s'", operation.read ? "read" : "write", operation.read ? operation.read : operation.write);
+        return format_string(checker->arena, "call of %s()",
+                             operation.call +
+                                 (starts_with(operation.call, "llvm.") ? sizeof "llvm" : 0));
+    return format_string(checker->arena, "%s of '%s'", operation.read ? "read" : "write",
+                         operation.read ? operation.read : operation.write);
 }
 
-static void add_occurrences(struct checker *checker, operation_vec *list, path_node_id node, value_id value, set_id resource)
+static void add_occurrences(struct checker *checker, operation_vec *list, path_node_id node,
+                            value_id value, set_id resource)
 {
     const id_vec *visits = &checker->threads->visits_of[node_at(checker->paths, node)->instance];
     for (uint32_t i = 0; i < visits->count; i++) {
-        struct instance_of_operation found = {{visits->items[i], node, .value = value}, moment_at(checker->threads, visits->items[i], node), .resource = resource};
+        struct instance_of_operation found = {{visits->items[i], node, .value = value},
+                                              moment_at(checker->threads, visits->items[i], node),
+                                              .resource = resource};
         if (found.moment.lifetimes)
             VEC_PUSH(checker->arena, *list, found);
     }
 }
 
 /* What a library call works on: its hidden state, what it frees or is given, or what it makes. */
-static set_id call_resource(struct checker *checker, const struct evaluation *evaluation, value_id id, function_id callee)
+static set_id call_resource(struct checker *checker, const struct evaluation *evaluation,
+                            value_id id, function_id callee)
 {
     const struct binding *binding = binding_of(checker->values->library, callee);
     if (binding && binding->state)
-        return set_single(&checker->memory->sets, global_target(checker->values->pointers, binding->state));
+        return set_single(&checker->memory->sets,
+                          global_target(checker->values->pointers, binding->state));
     bool makes = binding && binding->model->allocates && !binding->model->frees;
-    return datum_of(evaluation, makes ? id : argument_of(checker->program, value_at(checker->program, id), 0)).targets;
+    return datum_of(evaluation,
+                    makes ? id : argument_of(checker->program, value_at(checker->program, id), 0))
+        .targets;
 }
 
 static bool list_calls(struct checker *checker, const char *name, operation_vec *list)
@@ -61,36 +71,44 @@ static bool list_calls(struct checker *checker, const char *name, operation_vec 
             VEC_PUSH(checker->arena, functions, id);
     for (path_node_id id = 1; functions.count && id < checker->paths->nodes.count; id++) {
         const struct path_node *node = node_at(checker->paths, id);
-        const struct evaluation *evaluation = &instance_at(checker->paths, node->instance)->evaluation;
+        const struct evaluation *evaluation =
+            &instance_at(checker->paths, node->instance)->evaluation;
         for (value_id at = node->first; at && at <= node->last; at++) {
             function_id callee = direct_callee(program, value_at(program, at));
             if (callee && ids_contain(&functions, callee))
-                add_occurrences(checker, list, id, at, call_resource(checker, evaluation, at, callee));
+                add_occurrences(checker, list, id, at,
+                                call_resource(checker, evaluation, at, callee));
         }
     }
     return functions.count;
 }
 
-static bool list_accesses(struct checker *checker, const char *name, enum access_kind kind, operation_vec *list)
+static bool list_accesses(struct checker *checker, const char *name, enum access_kind kind,
+                          operation_vec *list)
 {
     for (uint32_t id = 1; id < checker->accesses->extents.count; id++) {
         const struct extent *extent = extent_at(checker, id);
         for (uint32_t i = 0; i < extent->accesses.count; i++) {
             const struct access *access = access_at(checker, extent->accesses.items[i]);
             if (access->kind == kind && access_has_name(checker, access, extent, name))
-                add_occurrences(checker, list, access->node, access->value, set_single(&checker->memory->sets, extent->target));
+                add_occurrences(checker, list, access->node, access->value,
+                                set_single(&checker->memory->sets, extent->target));
         }
     }
     return is_variable_name(checker, name);
 }
 
-static void list_operation(struct relation_check *check, struct operation operation, operation_vec *list)
+static void list_operation(struct relation_check *check, struct operation operation,
+                           operation_vec *list)
 {
     const char *variable = operation.read ? operation.read : operation.write;
     bool exists = operation.call ? list_calls(check->checker, operation.call, list)
-                                 : list_accesses(check->checker, variable, operation.read ? ACCESS_READ : ACCESS_WRITE, list);
+                                 : list_accesses(check->checker, variable,
+                                                 operation.read ? ACCESS_READ : ACCESS_WRITE, list);
     if (!exists && !check->built_in)
-        library_warn_unmatched(check->checker->values->library, operation.call ? "function" : "variable", operation.call ? operation.call : variable);
+        library_warn_unmatched(check->checker->values->library,
+                               operation.call ? "function" : "variable",
+                               operation.call ? operation.call : variable);
 }
 
 /* A point of the walk. `kept` has the targets of the locks held ever since `first`. */
@@ -106,15 +124,18 @@ struct relation_walk {
     struct map seen; /* position -> whether a `then` follows it, plus one */
 };
 
-static const struct instance_of_operation *find_toucher(struct relation_check *check, struct moment moment, struct verdict *verdict)
+static const struct instance_of_operation *
+find_toucher(struct relation_check *check, struct moment moment, struct verdict *verdict)
 {
     const operation_vec *lists[] = {&check->firsts, &check->thens};
     const struct operation operations[] = {check->relation->first, check->relation->then};
     const struct instance_of_operation *best = NULL;
     *verdict = (struct verdict){LEVEL_SAFE, REASON_NONE};
     for (size_t side = 0; side < COUNT_OF(lists); side++)
-        for (uint32_t i = 0; i < lists[side]->count && (!operations[side].call || operations[!side].call); i++) {
-            struct verdict here = judge_moments(check->checker, moment, lists[side]->items[i].moment);
+        for (uint32_t i = 0;
+             i < lists[side]->count && (!operations[side].call || operations[!side].call); i++) {
+            struct verdict here =
+                judge_moments(check->checker, moment, lists[side]->items[i].moment);
             if (here.level > verdict->level) {
                 *verdict = here;
                 best = &lists[side]->items[i];
@@ -123,39 +144,60 @@ static const struct instance_of_operation *find_toucher(struct relation_check *c
     return best;
 }
 
-static struct finding start_finding(struct relation_check *check, enum finding_kind kind, struct verdict verdict, struct occurrence first, struct occurrence then)
+static struct finding start_finding(struct relation_check *check, enum finding_kind kind,
+                                    struct verdict verdict, struct occurrence first,
+                                    struct occurrence then)
 {
     struct checker *checker = check->checker;
     const struct operation a = check->relation->first, b = check->relation->then;
     const char *variable = a.read ? a.read : a.write ? a.write : b.read ? b.read : b.write;
-    struct finding finding = {kind, verdict.level, .object = variable ? variable : a.call, .reason = verdict_reason(verdict), .rank = RANK_RELATION, .leading_sites = 2};
-    VEC_PUSH(checker->arena, finding.sites, site_at(checker, then, "then", operation_text(checker, b)));
-    VEC_PUSH(checker->arena, finding.sites, site_at(checker, first, "first", operation_text(checker, a)));
+    struct finding finding = {kind,
+                              verdict.level,
+                              .object = variable ? variable : a.call,
+                              .reason = verdict_reason(verdict),
+                              .rank = RANK_RELATION,
+                              .leading_sites = 2};
+    VEC_PUSH(checker->arena, finding.sites,
+             site_at(checker, then, "then", operation_text(checker, b)));
+    VEC_PUSH(checker->arena, finding.sites,
+             site_at(checker, first, "first", operation_text(checker, a)));
     VEC_PUSH(checker->arena, finding.pairs, (struct site_pair){1, 0});
-    finding.identity = format_string(checker->arena, "%s %s", finding.sites.items[1].location.function, finding.sites.items[0].location.function);
+    finding.identity =
+        format_string(checker->arena, "%s %s", finding.sites.items[1].location.function,
+                      finding.sites.items[0].location.function);
     return finding;
 }
 
 static void note_related(struct relation_check *check, value_id first, value_id then)
 {
-    static const char *const kinds[] = {[RELATION_FORWARD] = "forward", [RELATION_BACKWARD] = "backward", [RELATION_SYMMETRIC] = "symmetric"};
+    static const char *const kinds[] = {[RELATION_FORWARD] = "forward",
+                                        [RELATION_BACKWARD] = "backward",
+                                        [RELATION_SYMMETRIC] = "symmetric"};
     if (map_add(check->checker->arena, &check->reported, ~pair_key(first, then)))
-        VEC_PUSH(check->checker->arena, check->checker->related, (struct related_values){first, then, kinds[check->relation->kind]});
+        VEC_PUSH(check->checker->arena, check->checker->related,
+                 (struct related_values){first, then, kinds[check->relation->kind]});
 }
 
-static void report_split(struct relation_check *check, const struct instance_of_operation *first, const struct instance_of_operation *then)
+static void report_split(struct relation_check *check, const struct instance_of_operation *first,
+                         const struct instance_of_operation *then)
 {
     struct checker *checker = check->checker;
     struct verdict verdict;
     const struct instance_of_operation *toucher = find_toucher(check, first->moment, &verdict);
-    if (!toucher || !map_add(checker->arena, &check->reported, pair_key(first->occurrence.value, then->occurrence.value)))
+    if (!toucher || !map_add(checker->arena, &check->reported,
+                             pair_key(first->occurrence.value, then->occurrence.value)))
         return;
-    struct finding finding = start_finding(check, KIND_ATOMICITY_VIOLATION, verdict, first->occurrence, then->occurrence);
-    VEC_PUSH(checker->arena, finding.sites, site_at(checker, toucher->occurrence, "interferes", "interfering operation"));
+    struct finding finding = start_finding(check, KIND_ATOMICITY_VIOLATION, verdict,
+                                           first->occurrence, then->occurrence);
+    VEC_PUSH(checker->arena, finding.sites,
+             site_at(checker, toucher->occurrence, "interferes", "interfering operation"));
     finding.leading_sites++;
-    finding.message = format_string(checker->arena, "atomicity violation: another thread can come between the %s and the %s",
-                                    finding.sites.items[1].action, finding.sites.items[0].action);
-    finding.help = format_string(checker->arena, "hold one lock from %s to %s", site_text(checker, &finding.sites.items[1]), site_text(checker, &finding.sites.items[0]));
+    finding.message = format_string(
+        checker->arena, "atomicity violation: another thread can come between the %s and the %s",
+        finding.sites.items[1].action, finding.sites.items[0].action);
+    finding.help = format_string(checker->arena, "hold one lock from %s to %s",
+                                 site_text(checker, &finding.sites.items[1]),
+                                 site_text(checker, &finding.sites.items[0]));
     add_finding(checker, finding);
 }
 
@@ -166,7 +208,8 @@ static void reach_then(struct relation_walk *walk, struct position at, value_id 
     note_related(check, walk->first->occurrence.value, value);
     for (uint32_t i = 0; i < check->thens.count; i++) {
         struct instance_of_operation *then = &check->thens.items[i];
-        if (then->occurrence.node != at.node || then->occurrence.value != value || then->moment.thread != walk->first->moment.thread)
+        if (then->occurrence.node != at.node || then->occurrence.value != value ||
+            then->moment.thread != walk->first->moment.thread)
             continue;
         then->paired = true;
         if (!at.kept && !check->built_in)
@@ -185,18 +228,26 @@ static set_id targets_of_locks(struct checker *checker, lockset_id set)
 
 static set_id kept_after(struct checker *checker, set_id kept, const struct path_edge *edge)
 {
-    bool releases = edge->effect == EFFECT_UNLOCK || edge->effect == EFFECT_CONDITION_WAIT || edge->effect == EFFECT_SEMAPHORE_POST;
-    return releases ? set_subtract(&checker->memory->sets, kept, only_lock(checker->paths, edge->matched)->targets) : kept;
+    bool releases = edge->effect == EFFECT_UNLOCK || edge->effect == EFFECT_CONDITION_WAIT ||
+                    edge->effect == EFFECT_SEMAPHORE_POST;
+    return releases ? set_subtract(&checker->memory->sets, kept,
+                                   only_lock(checker->paths, edge->matched)->targets)
+                    : kept;
 }
 
-static set_id kept_after_return(struct checker *checker, set_id kept, path_node_id call, path_node_id after)
+static set_id kept_after_return(struct checker *checker, set_id kept, path_node_id call,
+                                path_node_id after)
 {
     struct set_table *sets = &checker->memory->sets;
     set_id before = targets_of_locks(checker, node_at(checker->paths, call)->locks);
-    return set_subtract(sets, kept, set_subtract(sets, before, targets_of_locks(checker, node_at(checker->paths, after)->locks)));
+    return set_subtract(
+        sets, kept,
+        set_subtract(sets, before,
+                     targets_of_locks(checker, node_at(checker->paths, after)->locks)));
 }
 
-/* Walks one instance. `visit` is the one to return from, or 0 in a callee. True if it met a `then`. */
+/* Walks one instance. `visit` is the one to return from, or 0 in a callee. True if it met a `then`.
+ */
 static bool walk_from(struct relation_walk *walk, struct position at, visit_id visit)
 {
     struct checker *checker = walk->check->checker;
@@ -212,8 +263,11 @@ static bool walk_from(struct relation_walk *walk, struct position at, visit_id v
         }
     const struct visit *current = visit_at(checker->threads, visit);
     bool met = false, callee_met = false;
-    for (const struct path_edge *edge = first_edge(checker->paths, node->exit ? current->call_node : at.node); edge; edge = edge_at(checker->paths, edge->next)) {
-        struct position next = {edge->to, node_at(checker->paths, edge->to)->first, kept_after(checker, at.kept, edge)};
+    for (const struct path_edge *edge =
+             first_edge(checker->paths, node->exit ? current->call_node : at.node);
+         edge; edge = edge_at(checker->paths, edge->next)) {
+        struct position next = {edge->to, node_at(checker->paths, edge->to)->first,
+                                kept_after(checker, at.kept, edge)};
         if (node->exit) {
             met |= edge->callee_exit == at.node && walk_from(walk, next, current->caller);
         } else if (edge->kind == EDGE_ENTER) {
@@ -229,16 +283,20 @@ static bool walk_from(struct relation_walk *walk, struct position at, visit_id v
     return met;
 }
 
-static bool same_resource(struct relation_check *check, const struct instance_of_operation *a, const struct instance_of_operation *b)
+static bool same_resource(struct relation_check *check, const struct instance_of_operation *a,
+                          const struct instance_of_operation *b)
 {
-    return !check->built_in || (any_shared(check->checker->values, a->resource) && sets_may_alias(check->checker->memory, a->resource, b->resource));
+    return !check->built_in || (any_shared(check->checker->values, a->resource) &&
+                                sets_may_alias(check->checker->memory, a->resource, b->resource));
 }
 
-static bool has_ordered_first(struct relation_check *check, const struct instance_of_operation *then)
+static bool has_ordered_first(struct relation_check *check,
+                              const struct instance_of_operation *then)
 {
     for (uint32_t i = 0; i < check->firsts.count; i++) {
         const struct instance_of_operation *first = &check->firsts.items[i];
-        if (first->moment.thread != then->moment.thread && same_resource(check, first, then) && order_of(check->checker->threads, first->moment, then->moment, true).proved)
+        if (first->moment.thread != then->moment.thread && same_resource(check, first, then) &&
+            order_of(check->checker->threads, first->moment, then->moment, true).proved)
             return true;
     }
     return false;
@@ -247,7 +305,8 @@ static bool has_ordered_first(struct relation_check *check, const struct instanc
 static void check_order_of(struct relation_check *check, const struct instance_of_operation *then)
 {
     struct checker *checker = check->checker;
-    bool unprepared = check->relation->kind & RELATION_BACKWARD && !then->paired && !has_ordered_first(check, then);
+    bool unprepared = check->relation->kind & RELATION_BACKWARD && !then->paired &&
+                      !has_ordered_first(check, then);
     for (uint32_t i = 0; i < check->firsts.count; i++) {
         const struct instance_of_operation *first = &check->firsts.items[i];
         bool unfinished = check->relation->kind & RELATION_FORWARD && !first->paired;
@@ -255,14 +314,23 @@ static void check_order_of(struct relation_check *check, const struct instance_o
             continue;
         note_related(check, first->occurrence.value, then->occurrence.value);
         struct verdict verdict = judge_moments(checker, first->moment, then->moment);
-        if (check->built_in && object_of(checker->memory, set_only(&checker->memory->sets, first->resource))->kind != OBJECT_GLOBAL)
+        if (check->built_in &&
+            object_of(checker->memory, set_only(&checker->memory->sets, first->resource))->kind !=
+                OBJECT_GLOBAL)
             verdict = weaker(verdict, possible(REASON_BUILT_IN_RELATION));
-        if (verdict.level < checker->options.level || !map_add(checker->arena, &check->reported, pair_key(check->built_in ? 0 : first->occurrence.value, then->occurrence.value)))
+        if (verdict.level < checker->options.level ||
+            !map_add(
+                checker->arena, &check->reported,
+                pair_key(check->built_in ? 0 : first->occurrence.value, then->occurrence.value)))
             continue;
-        struct finding finding = start_finding(check, KIND_ORDER_VIOLATION, verdict, first->occurrence, then->occurrence);
-        finding.message = format_string(checker->arena, "order violation: nothing makes the %s come before the %s", finding.sites.items[1].action, finding.sites.items[0].action);
+        struct finding finding = start_finding(check, KIND_ORDER_VIOLATION, verdict,
+                                               first->occurrence, then->occurrence);
+        finding.message = format_string(
+            checker->arena, "order violation: nothing makes the %s come before the %s",
+            finding.sites.items[1].action, finding.sites.items[0].action);
         finding.group = finding.message;
-        finding.help = "order the two by pthread_create, pthread_join, a semaphore, or a flag with a condition variable";
+        finding.help = "order the two by pthread_create, pthread_join, a semaphore, or a flag with "
+                       "a condition variable";
         add_finding(checker, finding);
     }
 }
@@ -271,7 +339,9 @@ static void check_relation(struct checker *checker, const struct relation *relat
 {
     struct relation_check check = {checker, relation, .built_in = built_in};
     if (built_in && checker->options.level > LEVEL_POSSIBLE) {
-        const struct binding *binding = binding_of(checker->values->library, program_function_named(checker->program, relation->first.call));
+        const struct binding *binding =
+            binding_of(checker->values->library,
+                       program_function_named(checker->program, relation->first.call));
         if (!binding || !binding->state)
             return;
     }
@@ -283,8 +353,14 @@ static void check_relation(struct checker *checker, const struct relation *relat
     for (uint32_t i = 0; check.thens.count && i < check.firsts.count; i++) {
         struct occurrence start = check.firsts.items[i].occurrence;
         struct relation_walk walk = {&check, .first = &check.firsts.items[i]};
-        set_id kept = built_in ? 0 : targets_of_locks(checker, locks_held(checker->threads, start.visit, start.node));
-        if (!built_in || is_singleton(checker->values, target_at(checker->memory, set_only(&checker->memory->sets, walk.first->resource))->object))
+        set_id kept =
+            built_in
+                ? 0
+                : targets_of_locks(checker, locks_held(checker->threads, start.visit, start.node));
+        if (!built_in || is_singleton(checker->values,
+                                      target_at(checker->memory, set_only(&checker->memory->sets,
+                                                                          walk.first->resource))
+                                          ->object))
             walk_from(&walk, (struct position){start.node, start.value + 1, kept}, start.visit);
         else
             check.firsts.items[i].resource = 0;

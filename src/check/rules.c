@@ -3,51 +3,86 @@
 static const struct {
     const char *proved, *unproved;
 } reasons[REASON_COUNT] = {
-    [REASON_SAME_THREAD] = {"only one thread runs both", "two runs of the thread overlap only if a join does not end the thread that it seems to"},
-    [REASON_LIFETIME] = {"one thread is not yet started, or already joined", "the other thread seems to be joined by then, but that is not proved"},
-    [REASON_LIFECYCLE] = {NULL, "one side constructs or destroys the object, which callers do not do while it is in use"},
-    [REASON_SEMAPHORE] = {"a semaphore orders them", "a semaphore seems to order them, but more than one post could release the wait"},
-    [REASON_FLAG] = {"a flag that is waited for orders them", "a flag or counter that is waited for seems to order them"},
+    [REASON_SAME_THREAD] =
+        {"only one thread runs both",
+         "two runs of the thread overlap only if a join does not end the thread that it seems to"},
+    [REASON_LIFETIME] = {"one thread is not yet started, or already joined",
+                         "the other thread seems to be joined by then, but that is not proved"},
+    [REASON_LIFECYCLE] =
+        {NULL,
+         "one side constructs or destroys the object, which callers do not do while it is in use"},
+    [REASON_SEMAPHORE] =
+        {"a semaphore orders them",
+         "a semaphore seems to order them, but more than one post could release the wait"},
+    [REASON_FLAG] = {"a flag that is waited for orders them",
+                     "a flag or counter that is waited for seems to order them"},
     [REASON_HAND_OFF] = {NULL, "the threads seem to hand the memory over, each time with a signal"},
     [REASON_LAST_REFERENCE] = {NULL, "one side runs only after it has dropped the last reference"},
-    [REASON_BARRIER] = {"a barrier lies between them", "they seem to be in different phases of a barrier"},
-    [REASON_GATE] = {"the new thread first waits for a lock that its creator still holds", "the new thread seems to wait for a lock that its creator still holds"},
-    [REASON_ONCE] = {"one is in an initialisation that the other has waited for", "one seems to be in an initialisation that the other has waited for"},
+    [REASON_BARRIER] = {"a barrier lies between them",
+                        "they seem to be in different phases of a barrier"},
+    [REASON_GATE] = {"the new thread first waits for a lock that its creator still holds",
+                     "the new thread seems to wait for a lock that its creator still holds"},
+    [REASON_ONCE] = {"one is in an initialisation that the other has waited for",
+                     "one seems to be in an initialisation that the other has waited for"},
     [REASON_COMMON_LOCK] = {"both hold the same lock", NULL},
     [REASON_ATOMIC] = {"both are atomic", NULL},
-    [REASON_UNPUBLISHED] = {"the object is not yet published", "the object seems to be still under construction"},
-    [REASON_OWN_OBJECT] = {"each thread has an object of its own", "each thread seems to have an object of its own"},
-    [REASON_PARTITIONED] = {"each thread is given an element of its own", "each thread seems to be given a part of its own"},
+    [REASON_UNPUBLISHED] = {"the object is not yet published",
+                            "the object seems to be still under construction"},
+    [REASON_OWN_OBJECT] = {"each thread has an object of its own",
+                           "each thread seems to have an object of its own"},
+    [REASON_PARTITIONED] = {"each thread is given an element of its own",
+                            "each thread seems to be given a part of its own"},
     [REASON_TICKET] = {NULL, "each thread seems to draw an index of its own from a counter"},
     [REASON_UNLINKED] = {NULL, "one side seems to have unlinked the object, and so to own it"},
-    [REASON_MAYBE_SAME_LOCK] = {NULL, "both hold a lock that may be the same one, but that is not proved"},
-    [REASON_CONDITIONAL_LOCK] = {NULL, "both hold the same lock if a flag is set, which it presumably is when there are threads"},
+    [REASON_MAYBE_SAME_LOCK] =
+        {NULL, "both hold a lock that may be the same one, but that is not proved"},
+    [REASON_CONDITIONAL_LOCK] =
+        {NULL,
+         "both hold the same lock if a flag is set, which it presumably is when there are threads"},
     [REASON_GROUP_LOCK] = {NULL, "the first reader seems to hold the lock for all readers"},
-    [REASON_SIGNAL_HANDLER] = {NULL, "one side is a signal handler, which may never run at that point"},
-    [REASON_CALLBACK] = {NULL, "one side is a callback, which the code that was given it may never run beside the other"},
-    [REASON_UNTRACKED_THREAD] = {NULL, "too many chains of calls start this thread to work out when it runs"},
+    [REASON_SIGNAL_HANDLER] = {NULL,
+                               "one side is a signal handler, which may never run at that point"},
+    [REASON_CALLBACK] =
+        {NULL,
+         "one side is a callback, which the code that was given it may never run beside the other"},
+    [REASON_UNTRACKED_THREAD] =
+        {NULL, "too many chains of calls start this thread to work out when it runs"},
     [REASON_LOCKED_STATE] = {NULL, "glibc locks this state, though POSIX does not promise it"},
-    [REASON_TYPES_DIFFER] = {NULL, "the two see the memory as different types, so they are probably different objects"},
-    [REASON_VAGUE_POINTER] = {NULL, "a pointer may point to so many objects that the two are probably different ones"},
-    [REASON_MANY_OBJECTS] = {NULL, "there are many such objects, and nothing shows that two threads use the same one"},
-    [REASON_NO_THREAD_EVIDENCE] = {NULL, "nothing shows that callers may use this from several threads"},
-    [REASON_LIBRARY_INTERNALS] = {NULL, "the memory is the standard library's own, which synchronises it"},
-    [REASON_ORDERED_LOCKS] = {NULL, "the locks seem to be taken in a fixed order, by address, index or structure"},
+    [REASON_TYPES_DIFFER] =
+        {NULL, "the two see the memory as different types, so they are probably different objects"},
+    [REASON_VAGUE_POINTER] =
+        {NULL, "a pointer may point to so many objects that the two are probably different ones"},
+    [REASON_MANY_OBJECTS] =
+        {NULL, "there are many such objects, and nothing shows that two threads use the same one"},
+    [REASON_NO_THREAD_EVIDENCE] = {NULL,
+                                   "nothing shows that callers may use this from several threads"},
+    [REASON_SHUTDOWN] = {NULL, "the thread has first signalled, cancelled or waited for others, "
+                               "which may have stopped its users"},
+    [REASON_ORDERED_LOCKS] =
+        {NULL, "the locks seem to be taken in a fixed order, by address, index or structure"},
     [REASON_VAGUE_LOCK] = {NULL, "it is not certain which lock is meant"},
-    [REASON_MAYBE_GATE] = {NULL, "the threads also hold locks that may be one and the same, which would keep them apart"},
-    [REASON_OTHER_SIGNALLER] = {NULL, "the wait can also be ended by code that does not need the lock"},
-    [REASON_SEARCH_BUDGET] = {NULL, "the locks form a cycle, but the search for an interleaving ran out of steps"},
+    [REASON_MAYBE_GATE] =
+        {NULL,
+         "the threads also hold locks that may be one and the same, which would keep them apart"},
+    [REASON_OTHER_SIGNALLER] = {NULL,
+                                "the wait can also be ended by code that does not need the lock"},
+    [REASON_SEARCH_BUDGET] =
+        {NULL, "the locks form a cycle, but the search for an interleaving ran out of steps"},
     [REASON_MAYBE_RECURSIVE] = {NULL, "the mutex may be recursive"},
-    [REASON_CORRELATED_PATHS] = {NULL, "the conditions around the lock and the unlock may always agree"},
-    [REASON_BY_DESIGN] = {NULL, "callers or cleanup handlers outside the analysed code may balance it"},
+    [REASON_CORRELATED_PATHS] = {NULL,
+                                 "the conditions around the lock and the unlock may always agree"},
+    [REASON_BY_DESIGN] = {NULL,
+                          "callers or cleanup handlers outside the analysed code may balance it"},
     [REASON_MASKED_SIGNALS] = {NULL, "the thread changes its signal mask, perhaps around the lock"},
     [REASON_CANNOT_INVALIDATE] = {NULL, "what other threads write does not seem to undo the check"},
-    [REASON_BUILT_IN_RELATION] = {NULL, "the pointer that passes between the two calls probably orders them"},
+    [REASON_BUILT_IN_RELATION] =
+        {NULL, "the pointer that passes between the two calls probably orders them"},
 };
 
 const char *verdict_reason(struct verdict verdict)
 {
-    return verdict.level == LEVEL_SAFE ? reasons[verdict.reason].proved : reasons[verdict.reason].unproved;
+    return verdict.level == LEVEL_SAFE ? reasons[verdict.reason].proved
+                                       : reasons[verdict.reason].unproved;
 }
 
 static struct verdict claim(enum reason reason, bool proved)
@@ -57,12 +92,15 @@ static struct verdict claim(enum reason reason, bool proved)
 
 static struct verdict by_order(struct order order)
 {
-    static const enum reason by[] = {
-        [ORDERED_IN_THREAD] = REASON_SAME_THREAD,  [ORDERED_BY_LIFETIME] = REASON_LIFETIME,
-        [ORDERED_BY_LIFECYCLE] = REASON_LIFECYCLE, [ORDERED_BY_SEMAPHORE] = REASON_SEMAPHORE,
-        [ORDERED_BY_FLAG] = REASON_FLAG,           [ORDERED_BY_HAND_OFF] = REASON_HAND_OFF,
-        [ORDERED_BY_LAST_REFERENCE] = REASON_LAST_REFERENCE, [ORDERED_BY_BARRIER] = REASON_BARRIER,
-        [ORDERED_BY_GATE] = REASON_GATE};
+    static const enum reason by[] = {[ORDERED_IN_THREAD] = REASON_SAME_THREAD,
+                                     [ORDERED_BY_LIFETIME] = REASON_LIFETIME,
+                                     [ORDERED_BY_LIFECYCLE] = REASON_LIFECYCLE,
+                                     [ORDERED_BY_SEMAPHORE] = REASON_SEMAPHORE,
+                                     [ORDERED_BY_FLAG] = REASON_FLAG,
+                                     [ORDERED_BY_HAND_OFF] = REASON_HAND_OFF,
+                                     [ORDERED_BY_LAST_REFERENCE] = REASON_LAST_REFERENCE,
+                                     [ORDERED_BY_BARRIER] = REASON_BARRIER,
+                                     [ORDERED_BY_GATE] = REASON_GATE};
     return order.by ? claim(by[order.by], order.proved) : LIKELY;
 }
 
@@ -79,7 +117,8 @@ static struct verdict by_thread_kind(const struct threads *threads, thread_id id
     return LIKELY;
 }
 
-static struct verdict by_thread_kinds(const struct threads *threads, struct moment a, struct moment b)
+static struct verdict by_thread_kinds(const struct threads *threads, struct moment a,
+                                      struct moment b)
 {
     return weaker(by_thread_kind(threads, a.thread), by_thread_kind(threads, b.thread));
 }
@@ -88,17 +127,19 @@ enum level ceiling_of(const struct checker *checker, const struct access_class *
 {
     if (class->alone || (class->own & (OWN_FRESH | OWN_UNPROVED)) == OWN_FRESH)
         return LEVEL_SAFE;
-    if (class->own & OWN_FRESH || class->flags & ACCESS_LOCKED_STATE || (class->flags & ACCESS_BLURRED && !class->member && !class->path))
+    if (class->own & OWN_FRESH || class->flags & (ACCESS_LOCKED_STATE | ACCESS_DOUBTFUL))
         return LEVEL_POSSIBLE;
     return by_thread_kind(checker->threads, class->moment.thread).level;
 }
 
 struct verdict judge_moments(struct checker *checker, struct moment a, struct moment b)
 {
-    return weaker(by_order(order_of(checker->threads, a, b, true)), by_thread_kinds(checker->threads, a, b));
+    return weaker(by_order(order_of(checker->threads, a, b, true)),
+                  by_thread_kinds(checker->threads, a, b));
 }
 
-static const struct target *side_target(const struct checker *checker, const struct conflict *conflict, int side)
+static const struct target *side_target(const struct checker *checker,
+                                        const struct conflict *conflict, int side)
 {
     return target_at(checker->memory, conflict->extents[side]->target);
 }
@@ -106,15 +147,18 @@ static const struct target *side_target(const struct checker *checker, const str
 /* One variable, not one of several objects or elements. */
 static bool is_one_place(const struct checker *checker, const struct conflict *conflict)
 {
-    return is_exact(side_target(checker, conflict, 0)) && is_exact(side_target(checker, conflict, 1)) &&
+    return is_exact(side_target(checker, conflict, 0)) &&
+           is_exact(side_target(checker, conflict, 1)) &&
            is_singleton(checker->values, side_target(checker, conflict, 0)->object);
 }
 
 /* The thread that made an object which reached this access only as an argument of threads. */
-static thread_id maker_of(const struct threads *threads, const struct access_class *class, unsigned *doubt)
+static thread_id maker_of(const struct threads *threads, const struct access_class *class,
+                          unsigned *doubt)
 {
     thread_id id = class->moment.thread;
-    for (unsigned own = class->own; id; own = thread_at(threads, id)->argument.own, id = thread_at(threads, id)->parent) {
+    for (unsigned own = class->own; id;
+         own = thread_at(threads, id)->argument.own, id = thread_at(threads, id)->parent) {
         *doubt |= own & OWN_UNPROVED;
         if (own & OWN_LOCAL)
             return id;
@@ -124,12 +168,15 @@ static thread_id maker_of(const struct threads *threads, const struct access_cla
     return 0;
 }
 
-static struct verdict by_maker(struct checker *checker, const struct conflict *conflict, struct order order)
+static struct verdict by_maker(struct checker *checker, const struct conflict *conflict,
+                               struct order order)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     unsigned doubt = 0;
-    thread_id first = maker_of(checker->threads, a, &doubt), second = maker_of(checker->threads, b, &doubt);
-    if (!first || !second || (doubt && is_singleton(checker->values, side_target(checker, conflict, 0)->object)))
+    thread_id first = maker_of(checker->threads, a, &doubt),
+              second = maker_of(checker->threads, b, &doubt);
+    if (!first || !second ||
+        (doubt && is_singleton(checker->values, side_target(checker, conflict, 0)->object)))
         return LIKELY;
     bool other_run = order.across && is_ancestor(checker->threads, order.across, first);
     return first != second || other_run ? claim(REASON_OWN_OBJECT, !doubt) : LIKELY;
@@ -139,7 +186,8 @@ static bool arguments_differ(struct checker *checker, thread_id first, thread_id
 {
     if (first == second)
         return has_distinct_argument(checker->threads, first);
-    struct datum a = thread_at(checker->threads, first)->argument, b = thread_at(checker->threads, second)->argument;
+    struct datum a = thread_at(checker->threads, first)->argument,
+                 b = thread_at(checker->threads, second)->argument;
     if (a.certainty == KNOWN_NUMBER && b.certainty == KNOWN_NUMBER)
         return a.number != b.number;
     if (a.targets && b.targets && !sets_may_alias(checker->memory, a.targets, b.targets))
@@ -156,13 +204,23 @@ static struct verdict by_partition(struct checker *checker, const struct conflic
         return LIKELY;
     if (common & OWN_ARGUMENT && arguments_differ(checker, a->moment.thread, b->moment.thread)) {
         const struct thread *thread = thread_at(checker->threads, a->moment.thread);
-        bool one_loop = thread->in_loop && checker->values->run_count[instance_at(checker->paths, visit_at(checker->threads, thread->creator)->instance)->evaluation.frame] <= 1 &&
-                        !checker->values->cfg->blocks[loop_of(checker->values->cfg, thread->creation)].outer_loop;
-        bool proved = a->moment.thread == b->moment.thread && !((either | thread->argument.own) & OWN_UNPROVED) &&
-                      (thread->argument.own & OWN_SLOT ? one_loop && !((a->flags | b->flags) & ACCESS_BY_LIBRARY) : thread->argument.own & OWN_FRESH);
+        bool one_loop =
+            thread->in_loop &&
+            checker->values
+                    ->run_count[instance_at(checker->paths,
+                                            visit_at(checker->threads, thread->creator)->instance)
+                                    ->evaluation.frame] <= 1 &&
+            !checker->values->cfg->blocks[loop_of(checker->values->cfg, thread->creation)]
+                 .outer_loop;
+        bool proved = a->moment.thread == b->moment.thread &&
+                      !((either | thread->argument.own) & OWN_UNPROVED) &&
+                      (thread->argument.own & OWN_SLOT
+                           ? one_loop && !((a->flags | b->flags) & ACCESS_BY_LIBRARY)
+                           : thread->argument.own & OWN_FRESH);
         return claim(REASON_PARTITIONED, proved);
     }
-    if ((a->own & OWN_SLOT && b->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)) || (b->own & OWN_SLOT && a->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)))
+    if ((a->own & OWN_SLOT && b->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)) ||
+        (b->own & OWN_SLOT && a->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)))
         return possible(REASON_PARTITIONED);
     return common & OWN_TICKET ? possible(REASON_TICKET) : LIKELY;
 }
@@ -171,7 +229,8 @@ static struct verdict by_partition(struct checker *checker, const struct conflic
 static struct verdict by_unlinking(struct checker *checker, const struct conflict *conflict)
 {
     for (int side = 0; side < 2; side++) {
-        const struct access_class *taker = conflict->classes[side], *other = conflict->classes[!side];
+        const struct access_class *taker = conflict->classes[side],
+                                  *other = conflict->classes[!side];
         if (taker->own & OWN_TAKEN && (other->own & OWN_TAKEN || other->guards) &&
             object_of(checker->memory, conflict->extents[side]->target)->kind != OBJECT_GLOBAL)
             return possible(REASON_UNLINKED);
@@ -184,9 +243,12 @@ static struct verdict by_once(struct checker *checker, const struct conflict *co
     for (int side = 0; side < 2; side++) {
         struct guard_list guards = guards_in(checker, conflict->classes[side]->guards);
         for (uint32_t i = 0; i < guards.count; i++)
-            if (guards.items[i].kind == LOCK_ONCE && has_passed_once(checker->threads, conflict->classes[!side]->moment, guards.items[i].targets) &&
+            if (guards.items[i].kind == LOCK_ONCE &&
+                has_passed_once(checker->threads, conflict->classes[!side]->moment,
+                                guards.items[i].targets) &&
                 set_only(&checker->memory->sets, guards.items[i].targets))
-                return claim(REASON_ONCE, concrete_lock(checker->locksets, guards.items[i].targets));
+                return claim(REASON_ONCE,
+                             concrete_lock(checker->locksets, guards.items[i].targets));
     }
     return LIKELY;
 }
@@ -198,10 +260,18 @@ static bool members_clash(const struct checker *checker, const struct conflict *
         return false;
     if (a->member && b->member)
         return !((a->flags | b->flags) & ACCESS_BY_LIBRARY) ||
-               (member_at(checker->program, a->member)->size == member_at(checker->program, b->member)->size);
+               (member_at(checker->program, a->member)->size ==
+                member_at(checker->program, b->member)->size);
     const struct access_class *untyped = a->member ? b : a;
-    return untyped->flags & ACCESS_AMBIGUOUS && !(untyped->flags & ACCESS_BY_LIBRARY && conflict->extents[a->member != 0]->size != UNBOUNDED) &&
-           untyped->kind != ACCESS_FREE && !is_one_place(checker, conflict);
+    const struct extent *bytes = conflict->extents[a->member != 0],
+                        *field = conflict->extents[a->member == 0];
+    const struct target *target = target_at(checker->memory, bytes->target);
+    bool fits = target->stride != 1 && bytes->size != UNBOUNDED &&
+                (bytes->size == field->size || untyped->flags & ACCESS_BY_LIBRARY);
+    return untyped->kind != ACCESS_FREE && !fits &&
+           (untyped->flags & ACCESS_AMBIGUOUS || target->stride == 1) &&
+           type_at(checker->program, member_at(checker->program, a->member | b->member)->type)
+                   ->kind != TYPE_ARRAY;
 }
 
 static bool is_library_caller(const struct threads *threads, thread_id id)
@@ -215,12 +285,14 @@ static bool share_a_source(struct checker *checker, const struct conflict *confl
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     unsigned doubt = 0;
     thread_id maker = maker_of(checker->threads, a, &doubt);
-    if ((a->path && a->path == b->path) || (maker && maker == maker_of(checker->threads, b, &doubt) && !doubt))
+    if ((a->path && a->path == b->path) ||
+        (maker && maker == maker_of(checker->threads, b, &doubt) && !doubt))
         return true;
     if (a->moment.thread == b->moment.thread && a->own == OWN_ARGUMENT && b->own == OWN_ARGUMENT)
         return thread_at(checker->threads, a->moment.thread)->argument_predates_loop;
     /* A producer that goes on using what a consumer has taken. */
-    return (a->own == OWN_LOCAL && b->own & OWN_TAKEN) || (b->own == OWN_LOCAL && a->own & OWN_TAKEN);
+    return (a->own == OWN_LOCAL && b->own & OWN_TAKEN) ||
+           (b->own == OWN_LOCAL && a->own & OWN_TAKEN);
 }
 
 static struct verdict by_evidence(struct checker *checker, const struct conflict *conflict)
@@ -228,22 +300,53 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     const struct object *object = object_of(checker->memory, conflict->extents[0]->target);
     unsigned either = a->flags | b->flags;
-    bool guarded = conflict->usually_guarded || a->guards || b->guards;
+
     bool same_member = a->member && a->member == b->member;
     if (either & ACCESS_LOCKED_STATE)
         return possible(REASON_LOCKED_STATE);
     if (members_clash(checker, conflict))
         return possible(REASON_TYPES_DIFFER);
-    if (either & ACCESS_BLURRED && !(same_member && conflict->usually_guarded))
+    if (either & ACCESS_DOUBTFUL ||
+        (either & ACCESS_BLURRED && !(same_member && conflict->usually_guarded)))
         return possible(REASON_VAGUE_POINTER);
-    if (is_library_caller(checker->threads, a->moment.thread) && is_library_caller(checker->threads, b->moment.thread) &&
-        !checker->values->pointers->named_entries && !conflict->usually_guarded && !(a->guards && b->guards))
+    bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
+    if (frees && (a->kind == ACCESS_FREE ? a : b)->flags & ACCESS_AMBIGUOUS)
+        return possible(REASON_VAGUE_POINTER);
+    if (is_library_caller(checker->threads, a->moment.thread) &&
+        is_library_caller(checker->threads, b->moment.thread) &&
+        !checker->values->pointers->named_entries && !conflict->usually_guarded &&
+        !(a->guards && b->guards))
         return possible(REASON_NO_THREAD_EVIDENCE);
+    if (frees &&
+        judge_teardown(checker, (a->kind == ACCESS_FREE ? a : b)->moment,
+                       (a->kind == ACCESS_FREE ? b : a)->moment)
+                .level < LEVEL_LIKELY &&
+        !is_one_place(checker, conflict))
+        return possible(REASON_SHUTDOWN);
     if (object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
-        return object->layout ? LIKELY : possible(REASON_VAGUE_POINTER);
-    if (object->kind == OBJECT_GLOBAL || is_singleton(checker->values, side_target(checker, conflict, 0)->object))
+        return object->layout && !frees ? LIKELY : possible(REASON_VAGUE_POINTER);
+    if (object->kind == OBJECT_GLOBAL ||
+        is_singleton(checker->values, side_target(checker, conflict, 0)->object))
         return LIKELY;
-    return share_a_source(checker, conflict) || (guarded && conflict->usually_guarded) ? LIKELY : possible(REASON_MANY_OBJECTS);
+    return share_a_source(checker, conflict) || (!frees && conflict->usually_guarded)
+               ? LIKELY
+               : possible(REASON_MANY_OBJECTS);
+}
+
+struct verdict judge_teardown(struct checker *checker, struct moment teardown, struct moment use)
+{
+    struct threads *threads = checker->threads;
+    struct id_list passed =
+        set_items(&threads->sets, signals_at(threads, teardown.signals)->passed);
+    bool has_waited = lifetimes_at(threads, teardown.lifetimes)->unproved ||
+                      signals_at(threads, teardown.signals)->may_signalled;
+    for (uint32_t i = 0; i < passed.count; i++)
+        has_waited |= token_at(threads, passed.items[i])->kind != TOKEN_JOIN;
+    bool is_remote = !is_ancestor(threads, teardown.thread, use.thread) &&
+                     !thread_at(threads, teardown.thread)->parent;
+    return has_waited || is_remote || thread_at(threads, teardown.thread)->cancels
+               ? possible(REASON_SHUTDOWN)
+               : LIKELY;
 }
 
 struct verdict judge_overlap(struct checker *checker, const struct conflict *conflict)
@@ -252,14 +355,18 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
     struct verdict verdict = LIKELY;
     for (int side = 0; side < 2; side++)
         if (conflict->classes[side]->own & OWN_FRESH)
-            verdict = weaker(verdict, claim(REASON_UNPUBLISHED, !(conflict->classes[side]->own & OWN_UNPROVED)));
-    struct verdict evidence = weaker(by_thread_kinds(checker->threads, a->moment, b->moment), by_evidence(checker, conflict));
+            verdict = weaker(
+                verdict, claim(REASON_UNPUBLISHED, !(conflict->classes[side]->own & OWN_UNPROVED)));
+    struct verdict evidence = weaker(by_thread_kinds(checker->threads, a->moment, b->moment),
+                                     by_evidence(checker, conflict));
     if (verdict.level == LEVEL_SAFE || evidence.level < conflict->lowest)
         return weaker(verdict, evidence);
-    struct order order = order_of(checker->threads, a->moment, b->moment, is_one_place(checker, conflict));
+    struct order order =
+        order_of(checker->threads, a->moment, b->moment, is_one_place(checker, conflict));
     verdict = weaker(by_order(order), verdict);
     if (verdict.level > LEVEL_SAFE && (a->own || b->own))
-        verdict = weaker(weaker(verdict, by_maker(checker, conflict, order)), weaker(by_partition(checker, conflict), by_unlinking(checker, conflict)));
+        verdict = weaker(weaker(verdict, by_maker(checker, conflict, order)),
+                         weaker(by_partition(checker, conflict), by_unlinking(checker, conflict)));
     if (verdict.level > LEVEL_SAFE)
         verdict = weaker(verdict, by_once(checker, conflict));
     return weaker(verdict, evidence);
@@ -267,14 +374,18 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
 
 struct verdict judge_race(struct checker *checker, const struct conflict *conflict)
 {
-    static const enum reason by_protection[] = {[MAYBE_SAME_LOCK] = REASON_MAYBE_SAME_LOCK, [CONDITIONAL_LOCK] = REASON_CONDITIONAL_LOCK,
-                                                [GROUP_LOCK] = REASON_GROUP_LOCK, [PROTECTED] = REASON_COMMON_LOCK};
+    static const enum reason by_protection[] = {[MAYBE_SAME_LOCK] = REASON_MAYBE_SAME_LOCK,
+                                                [CONDITIONAL_LOCK] = REASON_CONDITIONAL_LOCK,
+                                                [GROUP_LOCK] = REASON_GROUP_LOCK,
+                                                [PROTECTED] = REASON_COMMON_LOCK};
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     if (a->flags & b->flags & ACCESS_ATOMIC)
         return claim(REASON_ATOMIC, true);
-    enum protection protection = protection_between(checker, a, conflict->extents[0]->target, b, conflict->extents[1]->target);
+    enum protection protection = protection_between(checker, a, conflict->extents[0]->target, b,
+                                                    conflict->extents[1]->target);
     if (protection == PROTECTED)
         return claim(REASON_COMMON_LOCK, true);
     struct verdict verdict = protection ? possible(by_protection[protection]) : LIKELY;
-    return verdict.level < conflict->lowest ? verdict : weaker(verdict, judge_overlap(checker, conflict));
+    return verdict.level < conflict->lowest ? verdict
+                                            : weaker(verdict, judge_overlap(checker, conflict));
 }

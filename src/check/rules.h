@@ -35,7 +35,7 @@ enum reason {
     REASON_VAGUE_POINTER,
     REASON_MANY_OBJECTS,
     REASON_NO_THREAD_EVIDENCE,
-    REASON_LIBRARY_INTERNALS,
+    REASON_SHUTDOWN,
     REASON_ORDERED_LOCKS,
     REASON_VAGUE_LOCK,
     REASON_MAYBE_GATE,
@@ -59,7 +59,7 @@ struct verdict {
 struct conflict {
     const struct extent *extents[2];
     const struct access_class *classes[2];
-    enum level lowest; /* once a verdict is below this, its exact level does not matter */
+    enum level lowest;    /* once a verdict is below this, its exact level does not matter */
     bool usually_guarded; /* threads hold some lock at other accesses to this place */
 };
 
@@ -82,6 +82,8 @@ const char *verdict_reason(struct verdict verdict);
 enum level ceiling_of(const struct checker *checker, const struct access_class *class);
 /* Whether two moments can coincide. */
 struct verdict judge_moments(struct checker *checker, struct moment a, struct moment b);
+/* Whether a thread that frees or destroys something has made no attempt to stop its user. */
+struct verdict judge_teardown(struct checker *checker, struct moment teardown, struct moment use);
 /* Whether two accesses can reach the same memory with nothing to order them; locks aside. */
 struct verdict judge_overlap(struct checker *checker, const struct conflict *conflict);
 struct verdict judge_race(struct checker *checker, const struct conflict *conflict);

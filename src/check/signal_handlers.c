@@ -1,4 +1,6 @@
 /* A lock that a signal handler takes while the code that it interrupted may hold it. */
+#include <string.h>
+
 #include "check/rules.h"
 #include "check/sites.h"
 
@@ -11,23 +13,31 @@ static const struct thread *thread_of(const struct checker *checker, struct occu
 
 static bool takes_mutex(const struct checker *checker, struct occurrence occurrence)
 {
-    return (occurrence.edge->effect == EFFECT_LOCK || occurrence.edge->effect == EFFECT_READ_LOCK) &&
-           occurrence.edge->outcome == LOCK_ACQUIRED && subject_of(checker, occurrence)->kind != LOCK_ONCE;
+    return (occurrence.edge->effect == EFFECT_LOCK ||
+            occurrence.edge->effect == EFFECT_READ_LOCK) &&
+           occurrence.edge->outcome == LOCK_ACQUIRED &&
+           subject_of(checker, occurrence)->kind != LOCK_ONCE;
 }
 
 /* A new thread inherits its creator's mask. */
 static bool may_mask(const struct threads *threads, const struct thread *thread)
 {
-    return thread->masks_signals || (thread->parent && may_mask(threads, thread_at(threads, thread->parent)));
+    return thread->masks_signals ||
+           (thread->parent && may_mask(threads, thread_at(threads, thread->parent)));
 }
 
-static struct verdict judge(struct checker *checker, struct occurrence handler, struct occurrence victim)
+static struct verdict judge(struct checker *checker, struct occurrence handler,
+                            struct occurrence victim)
 {
-    const struct held_lock *wanted = subject_of(checker, handler), *held = subject_of(checker, victim);
+    const struct held_lock *wanted = subject_of(checker, handler),
+                           *held = subject_of(checker, victim);
     const struct thread *thread = thread_of(checker, victim);
-    if (thread->kind == THREAD_HANDLER || !takes_mutex(checker, victim) || wanted->flags & held->flags & LOCK_SHARED ||
+    if (thread->kind == THREAD_HANDLER || !takes_mutex(checker, victim) ||
+        wanted->flags & held->flags & LOCK_SHARED ||
         !sets_may_alias(checker->memory, wanted->targets, held->targets) ||
-        order_by_lifetimes(checker->threads, occurrence_moment(checker, handler), occurrence_moment(checker, victim)).proved)
+        order_by_lifetimes(checker->threads, occurrence_moment(checker, handler),
+                           occurrence_moment(checker, victim))
+            .proved)
         return (struct verdict){LEVEL_SAFE, REASON_NONE};
     if (thread->kind == THREAD_CALLBACK)
         return possible(REASON_CALLBACK);
@@ -38,33 +48,53 @@ static struct verdict judge(struct checker *checker, struct occurrence handler, 
     return may_mask(checker->threads, thread) ? possible(REASON_MASKED_SIGNALS) : LIKELY;
 }
 
-static void report(struct checker *checker, struct occurrence handler, struct occurrence victim, struct verdict verdict)
+static void report(struct checker *checker, struct occurrence handler, struct occurrence victim,
+                   struct verdict verdict)
 {
     struct arena *arena = checker->arena;
     const char *lock = lock_name(checker, subject_of(checker, handler));
-    struct finding finding = {KIND_DEADLOCK, verdict.level, .object = lock, .reason = verdict_reason(verdict), .rank = RANK_HANDLER};
-    struct site wants = site_at(checker, handler, "wants", format_string(arena, "waits for '%s'", lock));
+    struct finding finding = {KIND_DEADLOCK, verdict.level, .object = lock,
+                              .reason = verdict_reason(verdict), .rank = RANK_HANDLER};
+    struct site wants =
+        site_at(checker, handler, "wants", format_string(arena, "waits for '%s'", lock));
     struct site holds = site_at(checker, victim, "holds", format_string(arena, "takes '%s'", lock));
-    finding.message = format_string(arena, "deadlock: signal handler '%s' takes '%s', which the interrupted code may hold", wants.thread, lock);
+    finding.message = format_string(
+        arena, "deadlock: signal handler '%s' takes '%s', which the interrupted code may hold",
+        wants.thread, lock);
     finding.identity = wants.thread;
     finding.group = format_string(arena, "signal handler '%s' takes locks", wants.thread);
-    finding.help = "let the handler only set a flag or write to a pipe, or block the signal while the lock is held";
+    finding.help = "let the handler only set a flag or write to a pipe, or block the signal while "
+                   "the lock is held";
     VEC_PUSH(arena, finding.sites, wants);
     VEC_PUSH(arena, finding.sites, holds);
     VEC_PUSH(arena, finding.pairs, (struct site_pair){0, 1});
-    VEC_PUSH(arena, finding.interleaving, format_string(arena, "thread '%s' takes '%s' at %s", holds.thread, lock, site_text(checker, &holds)));
-    VEC_PUSH(arena, finding.interleaving, format_string(arena, "the signal arrives, and '%s' runs on that thread", wants.thread));
-    VEC_PUSH(arena, finding.interleaving, format_string(arena, "it waits for '%s' at %s", lock, site_text(checker, &wants)));
+    VEC_PUSH(arena, finding.interleaving,
+             format_string(arena, "thread '%s' takes '%s' at %s", holds.thread, lock,
+                           site_text(checker, &holds)));
+    VEC_PUSH(
+        arena, finding.interleaving,
+        format_string(arena, "the signal arrives, and '%s' runs on that thread", wants.thread));
+    VEC_PUSH(arena, finding.interleaving,
+             format_string(arena, "it waits for '%s' at %s", lock, site_text(checker, &wants)));
     add_finding(checker, finding);
+}
+
+static uint64_t handler_key(struct checker *checker, struct occurrence handler)
+{
+    const char *lock = lock_name(checker, subject_of(checker, handler));
+    return hash_bytes(lock, strlen(lock)) +
+           instance_function(checker->paths, thread_of(checker, handler)->routine);
 }
 
 void check_signal_handlers(struct checker *checker)
 {
     struct map seen = {0};
-    for (uint32_t i = 0; is_wanted(checker, KIND_DEADLOCK, LEVEL_LIKELY) && i < checker->effects.count; i++) {
+    for (uint32_t i = 0;
+         is_wanted(checker, KIND_DEADLOCK, LEVEL_LIKELY) && i < checker->effects.count; i++) {
         struct occurrence handler = checker->effects.items[i], victim = {0};
-        if (thread_of(checker, handler)->kind != THREAD_HANDLER || !takes_mutex(checker, handler) || handler.edge->may_fail ||
-            !map_add(checker->arena, &seen, pair_key(instance_function(checker->paths, thread_of(checker, handler)->routine), subject_of(checker, handler)->targets)))
+        if (thread_of(checker, handler)->kind != THREAD_HANDLER || !takes_mutex(checker, handler) ||
+            handler.edge->may_fail ||
+            !map_add(checker->arena, &seen, handler_key(checker, handler)))
             continue;
         struct verdict best = {LEVEL_SAFE, REASON_NONE};
         for (uint32_t j = 0; j < checker->effects.count && best.level < LEVEL_LIKELY; j++) {

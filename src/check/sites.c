@@ -21,7 +21,8 @@ struct location user_location(struct checker *checker, struct occurrence occurre
 static void add_frames(struct checker *checker, struct site *site, value_id value)
 {
     const struct program *program = checker->program;
-    for (place_id at = value_at(program, value)->place; at; at = place_at(program, at)->inlined_at) {
+    for (place_id at = value_at(program, value)->place; at;
+         at = place_at(program, at)->inlined_at) {
         if (place_at(program, at)->in_library)
             continue;
         if (site->location.file)
@@ -47,32 +48,40 @@ static void describe_thread(struct checker *checker, struct site *site, thread_i
         site->thread_phrase = thread->kind == THREAD_MAIN ? "main thread" : "any calling thread";
         return;
     }
-    site->created = user_location(checker, (struct occurrence){thread->creator, .value = thread->creation});
-    const char *what = thread->kind == THREAD_HANDLER ? "signal handler" : thread->kind == THREAD_CALLBACK ? "callback" : "thread";
+    site->created =
+        user_location(checker, (struct occurrence){thread->creator, .value = thread->creation});
+    const char *what = thread->kind == THREAD_HANDLER    ? "signal handler"
+                       : thread->kind == THREAD_CALLBACK ? "callback"
+                                                         : "thread";
     const char *how = thread->kind != THREAD_CREATED ? "installed"
                       : !thread->many                ? "started"
                       : thread->in_loop              ? "started in a loop"
                                                      : "started more than once";
-    site->thread_phrase = format_string(checker->arena, "%s '%s' (%s %s %s)", what, site->thread, how,
-                                        site->created.line ? "at" : "in", location_text(checker->arena, &site->created));
+    site->thread_phrase = format_string(checker->arena, "%s '%s' (%s %s %s)", what, site->thread,
+                                        how, site->created.line ? "at" : "in",
+                                        location_text(checker->arena, &site->created));
 }
 
-struct held_lock with_trail(struct checker *checker, struct occurrence *occurrence, struct held_lock lock)
+struct held_lock with_trail(struct checker *checker, struct occurrence *occurrence,
+                            struct held_lock lock)
 {
     for (struct occurrence at = *occurrence; !lock.trail && at.visit;) {
-        struct lock_list locks = locks_in(checker->locksets, node_at(checker->paths, at.node)->locks);
+        struct lock_list locks =
+            locks_in(checker->locksets, node_at(checker->paths, at.node)->locks);
         for (uint32_t i = 0; i < locks.count; i++)
             if (locks.items[i].trail && locks.items[i].targets == lock.targets) {
                 lock.trail = locks.items[i].trail;
                 *occurrence = at;
             }
         const struct visit *visit = visit_at(checker->threads, at.visit);
-        at = (struct occurrence){visit->caller, visit->call_node, .value = node_at(checker->paths, visit->call_node)->last};
+        at = (struct occurrence){visit->caller, visit->call_node,
+                                 .value = node_at(checker->paths, visit->call_node)->last};
     }
     return lock;
 }
 
-const char *held_lock_name(struct checker *checker, struct occurrence occurrence, const struct held_lock *lock)
+const char *held_lock_name(struct checker *checker, struct occurrence occurrence,
+                           const struct held_lock *lock)
 {
     struct held_lock found = with_trail(checker, &occurrence, *lock);
     return lock_name(checker, &found);
@@ -89,7 +98,8 @@ static void complete_site(struct checker *checker, struct site *site, struct occ
         site->location = site->created.file ? site->created : user_location(checker, occurrence);
 }
 
-struct site site_at(struct checker *checker, struct occurrence occurrence, const char *role, const char *action)
+struct site site_at(struct checker *checker, struct occurrence occurrence, const char *role,
+                    const char *action)
 {
     struct site site = {.role = role, .action = action ? action : role, .value = occurrence.value};
     add_frames(checker, &site, occurrence.value);
@@ -101,18 +111,21 @@ struct site site_at(struct checker *checker, struct occurrence occurrence, const
             sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores))
             continue;
         const char *name = held_lock_name(checker, occurrence, lock);
-        VEC_PUSH(checker->arena, site.locks, lock->flags & LOCK_SHARED ? format_string(checker->arena, "%s (read)", name) : name);
+        VEC_PUSH(checker->arena, site.locks,
+                 lock->flags & LOCK_SHARED ? format_string(checker->arena, "%s (read)", name)
+                                           : name);
     }
     return site;
 }
 
-struct site acquisition_site(struct checker *checker, struct occurrence occurrence, const struct held_lock *lock,
-                             const char *role, const char *action)
+struct site acquisition_site(struct checker *checker, struct occurrence occurrence,
+                             const struct held_lock *lock, const char *role, const char *action)
 {
     trail_id trail = with_trail(checker, &occurrence, *lock).trail;
     if (!trail)
         return site_at(checker, occurrence, role, action);
-    struct site site = {.role = role, .action = action, .value = trail_at(checker->locksets, trail)->value};
+    struct site site = {
+        .role = role, .action = action, .value = trail_at(checker->locksets, trail)->value};
     add_trail(checker, &site, trail);
     complete_site(checker, &site, occurrence);
     VEC_PUSH(checker->arena, site.locks, held_lock_name(checker, occurrence, lock));

@@ -21,14 +21,16 @@ struct touch_index *touch_index_new(struct checker *checker)
     return index;
 }
 
-bool depends_on(const struct program *program, value_id id, value_id source, bool through_memory, unsigned depth)
+bool depends_on(const struct program *program, value_id id, value_id source, bool through_memory,
+                unsigned depth)
 {
     const struct value *value = value_at(program, id);
     if (id <= source || !depth--)
         return id == source;
     if (value->op == OP_PHI || (value->op == OP_CALL && through_memory)) {
         for (uint32_t i = 0; i < MIN(value->number, SHALLOW); i++) {
-            value_id operand = value->op == OP_PHI ? phi_value(program, value, i) : argument_of(program, value, i);
+            value_id operand =
+                value->op == OP_PHI ? phi_value(program, value, i) : argument_of(program, value, i);
             if (operand < id && depends_on(program, operand, source, through_memory, depth / 2))
                 return true;
         }
@@ -36,7 +38,8 @@ bool depends_on(const struct program *program, value_id id, value_id source, boo
     }
     if ((value->op == OP_LOAD && !through_memory) || value->op > OP_LOAD)
         return false;
-    return depends_on(program, value->a, source, through_memory, depth) || depends_on(program, value->b, source, through_memory, depth);
+    return depends_on(program, value->a, source, through_memory, depth) ||
+           depends_on(program, value->b, source, through_memory, depth);
 }
 
 bool is_tested_after(const struct checker *checker, value_id id)
@@ -45,7 +48,8 @@ bool is_tested_after(const struct checker *checker, value_id id)
     struct range blocks = function_at(program, function_of(program, id))->blocks;
     for (block_id block = value_at(program, id)->block; block < range_end(blocks); block++) {
         const struct value *exit = terminator_of(program, block);
-        if ((exit->op == OP_BRANCH || exit->op == OP_SWITCH) && depends_on(program, exit->a, id, false, SHALLOW))
+        if ((exit->op == OP_BRANCH || exit->op == OP_SWITCH) &&
+            depends_on(program, exit->a, id, false, SHALLOW))
             return true;
     }
     return false;
@@ -57,11 +61,15 @@ static bool is_followed(const struct checker *checker, value_id load)
     struct range range = function_at(program, function_of(program, load))->values;
     for (value_id id = load + 1; id < MIN(range_end(range), load + NEARBY); id++) {
         const struct value *use = value_at(program, id);
-        if ((use->op == OP_LOAD || use->op == OP_CALL || writes_memory(use)) && address_root(program, use->a) == load)
+        if ((use->op == OP_LOAD || use->op == OP_CALL || writes_memory(use)) &&
+            address_root(program, use->a) == load)
             return true;
-        const struct binding *binding = binding_of(checker->values->library, direct_callee(program, use));
-        if (binding && !binding->model->frees && !binding->model->function && !binding->model->prints &&
-            (binding->model->object || binding->model->reads_count || binding->model->writes_count || binding->model->copies_to))
+        const struct binding *binding =
+            binding_of(checker->values->library, direct_callee(program, use));
+        if (binding && !binding->model->frees && !binding->model->function &&
+            !binding->model->prints &&
+            (binding->model->object || binding->model->reads_count ||
+             binding->model->writes_count || binding->model->copies_to))
             for (uint32_t i = 0; i < use->number; i++)
                 if (address_root(program, argument_of(program, use, i)) == load)
                     return true;
@@ -73,21 +81,25 @@ bool is_followed_blindly(const struct checker *checker, value_id load)
 {
     const struct program *program = checker->program;
     struct terms *terms = checker->values->terms;
-    if (!(value_at(program, load)->flags & VALUE_POINTER) || value_at(program, load)->op != OP_LOAD || !is_followed(checker, load))
+    if (!(value_at(program, load)->flags & VALUE_POINTER) ||
+        value_at(program, load)->op != OP_LOAD || !is_followed(checker, load))
         return false;
     struct range range = function_at(program, function_of(program, load))->values;
     for (value_id id = range.first; id <= load; id++)
-        if (value_at(program, id)->op == OP_LOAD && term_of(terms, id) == term_of(terms, load) && is_tested_after(checker, id))
+        if (value_at(program, id)->op == OP_LOAD && term_of(terms, id) == term_of(terms, load) &&
+            is_tested_after(checker, id))
             return false;
     return true;
 }
 
-static bool is_computed_from_fresh_read(struct checker *checker, const struct path_node *node, value_id store)
+static bool is_computed_from_fresh_read(struct checker *checker, const struct path_node *node,
+                                        value_id store)
 {
     const struct value *write = value_at(checker->program, store);
     struct terms *terms = checker->values->terms;
     for (value_id id = node->first; id < store; id++)
-        if (value_at(checker->program, id)->op == OP_LOAD && term_of(terms, value_at(checker->program, id)->a) == term_of(terms, write->a) &&
+        if (value_at(checker->program, id)->op == OP_LOAD &&
+            term_of(terms, value_at(checker->program, id)->a) == term_of(terms, write->a) &&
             depends_on(checker->program, write->b, id, true, SHALLOW))
             return true;
     return false;
@@ -99,42 +111,58 @@ static void add_own(struct checker *checker, touch_vec *touches, path_node_id id
     const struct evaluation *evaluation = &instance_at(checker->paths, node->instance)->evaluation;
     for (value_id at = node->first; at && at <= node->last; at++) {
         const struct value *value = value_at(checker->program, at);
-        if ((value->op != OP_LOAD && value->op != OP_STORE) || !any_shared(checker->values, datum_of(evaluation, value->a).targets))
+        if ((value->op != OP_LOAD && value->op != OP_STORE) ||
+            !any_shared(checker->values, datum_of(evaluation, value->a).targets))
             continue;
         struct datum address = datum_at(checker->values, evaluation, at, value->a);
-        struct touch touch = {at, at, id, term_of(checker->values->terms, value->a), address.targets, value->b, address.own,
-                              .writes = value->op == OP_STORE, .yields = value->op == OP_LOAD};
+        struct touch touch = {at,
+                              at,
+                              id,
+                              term_of(checker->values->terms, value->a),
+                              address.targets,
+                              value->b,
+                              address.own,
+                              .writes = value->op == OP_STORE,
+                              .yields = value->op == OP_LOAD};
         touch.updates = touch.writes && is_computed_from_fresh_read(checker, node, at);
-        touch.dereferenced = !touch.writes && value->flags & VALUE_POINTER && is_followed(checker, at);
+        touch.dereferenced =
+            !touch.writes && value->flags & VALUE_POINTER && is_followed(checker, at);
         if (!(address.own & OWN_FRESH))
             VEC_PUSH(checker->arena, *touches, touch);
     }
 }
 
-static bool tests_before(struct checker *checker, const touch_vec *touches, const struct touch *later)
+static bool tests_before(struct checker *checker, const touch_vec *touches,
+                         const struct touch *later)
 {
     for (uint32_t i = 0; i < touches->count; i++) {
         const struct touch *read = &touches->items[i];
-        if (read->yields && read->address == later->address && read->value <= later->value && is_tested_after(checker, read->value))
+        if (read->yields && read->address == later->address && read->value <= later->value &&
+            is_tested_after(checker, read->value))
             return true;
     }
     return false;
 }
 
-static void add_through_call(struct touch_index *index, touch_vec *touches, path_node_id id, instance_id callee)
+static void add_through_call(struct touch_index *index, touch_vec *touches, path_node_id id,
+                             instance_id callee)
 {
     struct checker *checker = index->checker;
     const struct program *program = checker->program;
     struct terms *terms = checker->values->terms;
-    const struct function *function = function_at(program, instance_function(checker->paths, callee));
-    if (function->values.count > LONGEST_ACCESSOR || instance_at(checker->paths, callee)->entry_locks)
+    const struct function *function =
+        function_at(program, instance_function(checker->paths, callee));
+    if (function->values.count > LONGEST_ACCESSOR ||
+        instance_at(checker->paths, callee)->entry_locks)
         return;
-    value_id call = node_at(checker->paths, id)->last, result = terminator_of(program, range_end(function->blocks) - 1)->a;
+    value_id call = node_at(checker->paths, id)->last,
+             result = terminator_of(program, range_end(function->blocks) - 1)->a;
     const touch_vec *inner = locked_touches(index, callee);
     for (uint32_t i = 0; i < inner->count; i++) {
         struct touch touch = inner->items[i];
         touch.validated |= tests_before(checker, inner, &touch);
-        touch.yields = touch.yields && result && depends_on(program, result, touch.value, false, SHALLOW);
+        touch.yields =
+            touch.yields && result && depends_on(program, result, touch.value, false, SHALLOW);
         value_id source = touch.stored;
         touch.stored = 0;
         for (uint32_t j = 0; source && j < function->parameter_count; j++)
@@ -171,10 +199,14 @@ const touch_vec *locked_touches(struct touch_index *index, instance_id id)
     return &index->touches[id];
 }
 
-struct site touch_site(struct checker *checker, visit_id visit, const struct touch *touch, const char *role, const char *action)
+struct site touch_site(struct checker *checker, visit_id visit, const struct touch *touch,
+                       const char *role, const char *action)
 {
     const struct value *value = value_at(checker->program, touch->value);
     if (touch->value != touch->access)
-        action = format_string(checker->arena, "%s, through %s(),", action, function_name(checker->program, direct_callee(checker->program, value)));
-    return site_at(checker, (struct occurrence){visit, touch->node, .value = touch->value}, role, action);
+        action =
+            format_string(checker->arena, "%s, through %s(),", action,
+                          function_name(checker->program, direct_callee(checker->program, value)));
+    return site_at(checker, (struct occurrence){visit, touch->node, .value = touch->value}, role,
+                   action);
 }

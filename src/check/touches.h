@@ -22,10 +22,12 @@ typedef VEC(struct touch) touch_vec;
 
 struct touch_index *touch_index_new(struct checker *checker);
 const touch_vec *locked_touches(struct touch_index *index, instance_id instance);
-struct site touch_site(struct checker *checker, visit_id visit, const struct touch *touch, const char *role, const char *action);
+struct site touch_site(struct checker *checker, visit_id visit, const struct touch *touch,
+                       const char *role, const char *action);
 
 /* With `through_memory`, also through loads from addresses computed from `source`, and calls. */
-bool depends_on(const struct program *program, value_id value, value_id source, bool through_memory, unsigned depth);
+bool depends_on(const struct program *program, value_id value, value_id source, bool through_memory,
+                unsigned depth);
 /* Whether a later branch of the function looks at a value. */
 bool is_tested_after(const struct checker *checker, value_id value);
 /* Whether a loaded pointer is followed or called, and no test of that location comes first. */

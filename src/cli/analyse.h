@@ -4,5 +4,6 @@
 #include "cli/options.h"
 
 /* With STATUS_FAILED, `error` says why. */
-enum exit_status analyse_command(struct arena *arena, const struct options *options, struct error *error);
+enum exit_status analyse_command(struct arena *arena, const struct options *options,
+                                 struct error *error);
 #endif

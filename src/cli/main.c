@@ -33,9 +33,11 @@ static enum exit_status dispatch(struct invocation *invocation)
     case COMMAND_HELP:
         return print(invocation, usage);
     case COMMAND_VERSION:
-        return print(invocation, format_string(invocation->arena, "racecheck %s (LLVM %s)\n", RACECHECK_VERSION, llvm_version()));
+        return print(invocation, format_string(invocation->arena, "racecheck %s (LLVM %s)\n",
+                                               RACECHECK_VERSION, llvm_version()));
     case COMMAND_EXPLAIN: {
-        int kind = choose_word("kind", options->load.inputs.items[0], kind_names, KIND_COUNT, &invocation->error);
+        int kind = choose_word("kind", options->load.inputs.items[0], kind_names, KIND_COUNT,
+                               &invocation->error);
         return kind < 0 ? STATUS_FAILED : print(invocation, explanation((enum finding_kind)kind));
     }
     default:

@@ -38,7 +38,20 @@ const char usage[] =
     "Exit status: 0 no findings, 1 findings, 2 the job could not be done, 3 no findings but the\n"
     "analysis was cut short.\n";
 
-enum option_code { LEVEL = 256, CHECKS, FORMAT, CONFIG, CFLAG, ENTRY, SHOW_SAFE, STATS, COLOR, VIEW, FUNCTION, VERSION };
+enum option_code {
+    LEVEL = 256,
+    CHECKS,
+    FORMAT,
+    CONFIG,
+    CFLAG,
+    ENTRY,
+    SHOW_SAFE,
+    STATS,
+    COLOR,
+    VIEW,
+    FUNCTION,
+    VERSION
+};
 
 static const struct option long_options[] = {
     {"level", required_argument, NULL, LEVEL},
@@ -59,12 +72,14 @@ static const struct option long_options[] = {
     {0},
 };
 
-int choose_word(const char *what, const char *word, const char *const *words, size_t count, struct error *error)
+int choose_word(const char *what, const char *word, const char *const *words, size_t count,
+                struct error *error)
 {
     for (size_t i = 0; i < count; i++)
         if (same_string(word, words[i]))
             return (int)i;
-    fail(error, "unknown %s '%s'; did you mean '%s'? See racecheck --help", what, word, nearest_word(word, words, count));
+    fail(error, "unknown %s '%s'; did you mean '%s'? See racecheck --help", what, word,
+         nearest_word(word, words, count));
     return -1;
 }
 
@@ -104,22 +119,28 @@ static bool parse_workers(const char *text, unsigned *workers, struct error *err
 
 static bool apply_choice(int code, const char *word, struct options *options, struct error *error)
 {
-    static const char *const formats[] = {"text", "json"}, *const colours[] = {"auto", "always", "never"};
+    static const char *const formats[] = {"text", "json"}, *const colours[] = {"auto", "always",
+                                                                               "never"};
     int chosen;
     if (code == LEVEL) {
-        chosen = choose_word("level", word, level_names + LEVEL_POSSIBLE, LEVEL_COUNT - LEVEL_POSSIBLE, error);
+        chosen = choose_word("level", word, level_names + LEVEL_POSSIBLE,
+                             LEVEL_COUNT - LEVEL_POSSIBLE, error);
         options->level = (enum level)(chosen + LEVEL_POSSIBLE);
     } else if (code == FORMAT) {
-        options->format = (enum format)(chosen = choose_word("format", word, formats, COUNT_OF(formats), error));
+        options->format =
+            (enum format)(chosen = choose_word("format", word, formats, COUNT_OF(formats), error));
     } else if (code == COLOR) {
-        options->colour = (enum colour)(chosen = choose_word("colour setting", word, colours, COUNT_OF(colours), error));
+        options->colour = (enum colour)(
+            chosen = choose_word("colour setting", word, colours, COUNT_OF(colours), error));
     } else {
-        options->view = (enum view)(chosen = choose_word("view", word, view_names, VIEW_COUNT, error));
+        options->view =
+            (enum view)(chosen = choose_word("view", word, view_names, VIEW_COUNT, error));
     }
     return chosen >= 0;
 }
 
-static bool apply_option(struct arena *arena, int code, const char *value, struct options *options, struct error *error)
+static bool apply_option(struct arena *arena, int code, const char *value, struct options *options,
+                         struct error *error)
 {
     switch (code) {
     case 1:
@@ -175,20 +196,25 @@ static bool take_command(struct options *options, struct error *error)
     for (size_t i = 0; operands->count && i < COUNT_OF(commands); i++)
         if (same_string(operands->items[0], commands[i])) {
             options->command = (enum command)i;
-            memmove(operands->items, operands->items + 1, --operands->count * sizeof *operands->items);
+            memmove(operands->items, operands->items + 1,
+                    --operands->count * sizeof *operands->items);
             break;
         }
     if (options->command == COMMAND_EXPLAIN && operands->count != 1)
         return fail(error, "explain takes one kind, such as 'data-race'; see racecheck --help");
-    return operands->count || fail(error, "no input; try 'racecheck prog.c', or see racecheck --help");
+    return operands->count ||
+           fail(error, "no input; try 'racecheck prog.c', or see racecheck --help");
 }
 
-bool parse_options(struct arena *arena, int argc, char **argv, struct options *options, struct error *error)
+bool parse_options(struct arena *arena, int argc, char **argv, struct options *options,
+                   struct error *error)
 {
     long cores = sysconf(_SC_NPROCESSORS_ONLN);
-    *options = (struct options){.view = VIEW_THREADS, .load.workers = cores > 0 ? (unsigned)cores : 1};
+    *options =
+        (struct options){.view = VIEW_THREADS, .load.workers = cores > 0 ? (unsigned)cores : 1};
     optind = 0;
-    for (int code, at = 1; (code = getopt_long(argc, argv, "-:ho:j:", long_options, NULL)) != -1; at = optind) {
+    for (int code, at = 1; (code = getopt_long(argc, argv, "-:ho:j:", long_options, NULL)) != -1;
+         at = optind) {
         if (code == ':')
             return fail(error, "%s needs a value; see racecheck --help", argv[at]);
         if (code == '?')

@@ -25,9 +25,11 @@ struct options {
 
 extern const char usage[];
 
-bool parse_options(struct arena *arena, int argc, char **argv, struct options *options, struct error *error);
+bool parse_options(struct arena *arena, int argc, char **argv, struct options *options,
+                   struct error *error);
 /* The position of `word` among `words`; otherwise -1, with an error that suggests one. */
-int choose_word(const char *what, const char *word, const char *const *words, size_t count, struct error *error);
+int choose_word(const char *what, const char *word, const char *const *words, size_t count,
+                struct error *error);
 /* From a list such as {"deadlock"} or {"-data-race"}, a bit per kind. */
 bool choose_kinds(const string_vec *checks, unsigned *kinds, struct error *error);
 #endif

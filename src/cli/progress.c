@@ -23,8 +23,10 @@ static void *tick(void *argument)
         struct timespec deadline;
         clock_gettime(CLOCK_REALTIME, &deadline);
         deadline.tv_sec++;
-        if (pthread_cond_timedwait(&progress->finished, &progress->lock, &deadline) && progress->phase) {
-            dprintf(progress->terminal, "\r\033[Kracecheck: %s (%.0f s)\r", progress->phase, now() - progress->started);
+        if (pthread_cond_timedwait(&progress->finished, &progress->lock, &deadline) &&
+            progress->phase) {
+            dprintf(progress->terminal, "\r\033[Kracecheck: %s (%.0f s)\r", progress->phase,
+                    now() - progress->started);
             drawn = true;
         }
     }
@@ -36,11 +38,17 @@ static void *tick(void *argument)
 
 void progress_start(struct progress *progress, struct report *report, const char *first_phase)
 {
-    *progress = (struct progress){.report = report, .started = now(), .phase_started = now(), .terminal = -1, .phase = first_phase,
-                                  .lock = PTHREAD_MUTEX_INITIALIZER, .finished = PTHREAD_COND_INITIALIZER};
+    *progress = (struct progress){.report = report,
+                                  .started = now(),
+                                  .phase_started = now(),
+                                  .terminal = -1,
+                                  .phase = first_phase,
+                                  .lock = PTHREAD_MUTEX_INITIALIZER,
+                                  .finished = PTHREAD_COND_INITIALIZER};
     if (isatty(STDERR_FILENO) && !same_string(getenv("TERM"), "dumb"))
         progress->terminal = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
-    progress->ticking = progress->terminal >= 0 && pthread_create(&progress->ticker, NULL, tick, progress) == 0;
+    progress->ticking =
+        progress->terminal >= 0 && pthread_create(&progress->ticker, NULL, tick, progress) == 0;
 }
 
 void progress_phase(struct progress *progress, const char *phase)
@@ -49,7 +57,8 @@ void progress_phase(struct progress *progress, const char *phase)
     getrusage(RUSAGE_SELF, &usage);
     double time = now();
     pthread_mutex_lock(&progress->lock);
-    VEC_PUSH(progress->report->arena, progress->report->phases, (struct phase_cost){progress->phase, time - progress->phase_started, usage.ru_maxrss});
+    VEC_PUSH(progress->report->arena, progress->report->phases,
+             (struct phase_cost){progress->phase, time - progress->phase_started, usage.ru_maxrss});
     progress->phase = phase;
     pthread_mutex_unlock(&progress->lock);
     progress->phase_started = time;

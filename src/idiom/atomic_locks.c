@@ -18,13 +18,16 @@ bool has_order(const struct program *program, value_id atomic, unsigned order)
 static bool may_take(const struct program *program, value_id id)
 {
     const struct value *value = value_at(program, id);
-    bool sets = value->op == OP_SWAP_IF ||
-                (value->op == OP_UPDATE && (value->detail == BINARY_REPLACE || value->detail == BINARY_OR));
+    bool sets =
+        value->op == OP_SWAP_IF ||
+        (value->op == OP_UPDATE && (value->detail == BINARY_REPLACE || value->detail == BINARY_OR));
     if (!sets)
         return false;
-    const struct value *stored = value_at(program, value->b), *expected = value_at(program, value->c);
+    const struct value *stored = value_at(program, value->b),
+                       *expected = value_at(program, value->c);
     bool from_zero = value->op != OP_SWAP_IF || expected->op != OP_CONSTANT || !expected->number;
-    return stored->op == OP_CONSTANT && stored->number && from_zero && has_order(program, id, VALUE_ACQUIRE);
+    return stored->op == OP_CONSTANT && stored->number && from_zero &&
+           has_order(program, id, VALUE_ACQUIRE);
 }
 
 static bool frees(const struct program *program, value_id id)
@@ -44,7 +47,8 @@ static bool mark_releases(struct idioms *idioms, value_id take)
         set_items(&values->memory->sets, any_targets(values, value_at(values->program, take)->a));
     bool found = false;
     for (uint32_t i = 0; i < words.count; i++)
-        for (const struct write *write = NULL; (write = next_write(values, words.items[i], 1, write));)
+        for (const struct write *write = NULL;
+             (write = next_write(values, words.items[i], 1, write));)
             if (frees(values->program, write->value)) {
                 idioms->roles[write->value] = ROLE_RELEASE;
                 found = true;

@@ -60,7 +60,8 @@ static value_id only_lock_call(struct idioms *idioms, block_id id)
     value_id found = 0;
     for (value_id at = block_at(program, id)->first; at < block_at(program, id)->last; at++) {
         const struct value *value = value_at(program, at);
-        if (writes_memory(value) || (value->op == OP_CALL && (found || !lock_balance(idioms, value))))
+        if (writes_memory(value) ||
+            (value->op == OP_CALL && (found || !lock_balance(idioms, value))))
             return 0;
         found = value->op == OP_CALL ? at : found;
     }
@@ -91,7 +92,8 @@ static bool is_forced(struct idioms *idioms, block_id block, uint32_t successor,
     const struct program *program = idioms->values->program;
     struct id_list next = successors_of(program, block);
     block_id arm = next.items[successor];
-    if (predecessors_of(idioms->values->cfg, arm).count != 1 || !(*call = only_lock_call(idioms, arm)))
+    if (predecessors_of(idioms->values->cfg, arm).count != 1 ||
+        !(*call = only_lock_call(idioms, arm)))
         return false;
     bool checks_result = terminator_of(program, arm)->op == OP_BRANCH;
     return rejoins(program, arm, after_empty_blocks(program, next.items[!successor]),
@@ -124,7 +126,8 @@ static void stabilise(struct idioms *idioms, block_id block, value_id load)
     id_vec loads = {0};
     for (value_id at = range.first; at < range_end(range); at++) {
         const struct value *value = value_at(program, at);
-        if ((value->op != OP_LOAD && !writes_memory(value)) || term_of(values->terms, value->a) != address)
+        if ((value->op != OP_LOAD && !writes_memory(value)) ||
+            term_of(values->terms, value->a) != address)
             continue;
         if (value->op != OP_LOAD || value->flags & (VALUE_VOLATILE | VALUE_ATOMIC) ||
             edge_dominates(values->cfg, block, 0, value->block) ||

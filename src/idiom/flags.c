@@ -30,7 +30,8 @@ int64_t write_step(const struct idioms *idioms, value_id id)
         return 0;
     term_id next = term_of(terms, write->b);
     const struct term *old = term_at(terms, term_base(terms, next));
-    return old->kind == TERM_LOAD && old->a == term_of(terms, write->a) ? term_offset(terms, next) : 0;
+    return old->kind == TERM_LOAD && old->a == term_of(terms, write->a) ? term_offset(terms, next)
+                                                                        : 0;
 }
 
 enum polarity write_polarity(const struct idioms *idioms, value_id id)
@@ -65,23 +66,27 @@ static value_id source_read(const struct finder *finder, value_id id, unsigned d
     function_id callee = direct_callee(program, value);
     if (!has_body(finder->values->library, callee) || !finder->first_lock[callee])
         return 0;
-    const struct value *exit = terminator_of(program, range_end(function_at(program, callee)->blocks) - 1);
+    const struct value *exit =
+        terminator_of(program, range_end(function_at(program, callee)->blocks) - 1);
     return exit->op == OP_RETURN ? source_read(finder, exit->a, depth) : 0;
 }
 
 static bool only_constants_or_steps(const struct finder *finder, struct id_list targets)
 {
     for (uint32_t i = 0; i < targets.count; i++)
-        for (const struct write *write = NULL; (write = next_write(finder->values, targets.items[i], 1, write));) {
+        for (const struct write *write = NULL;
+             (write = next_write(finder->values, targets.items[i], 1, write));) {
             const struct value *store = value_at(finder->program, write->value);
             if (writes_memory(store) && !(store->flags & VALUE_POINTER) &&
-                value_at(finder->program, store->b)->op != OP_CONSTANT && !write_step(finder->idioms, write->value))
+                value_at(finder->program, store->b)->op != OP_CONSTANT &&
+                !write_step(finder->idioms, write->value))
                 return false;
         }
     return true;
 }
 
-static bool is_awaited(const struct finder *finder, block_id block, value_id read, struct id_list targets)
+static bool is_awaited(const struct finder *finder, block_id block, value_id read,
+                       struct id_list targets)
 {
     const struct value *value = value_at(finder->program, read);
     if (value->flags & VALUE_ATOMIC)
@@ -99,9 +104,11 @@ static void mark_signals(struct finder *finder, struct id_list targets)
     for (uint32_t i = 0; i < targets.count; i++) {
         if (!map_add(finder->values->arena, &finder->marked_targets, targets.items[i]))
             continue;
-        for (const struct write *write = NULL; (write = next_write(finder->values, targets.items[i], 1, write));) {
+        for (const struct write *write = NULL;
+             (write = next_write(finder->values, targets.items[i], 1, write));) {
             const struct value *store = value_at(finder->program, write->value);
-            bool relaxed = store->flags & VALUE_ATOMIC && !has_order(finder->program, write->value, VALUE_RELEASE);
+            bool relaxed = store->flags & VALUE_ATOMIC &&
+                           !has_order(finder->program, write->value, VALUE_RELEASE);
             if (writes_memory(store) && !relaxed && !roles[write->value])
                 roles[write->value] = ROLE_SIGNAL;
         }
@@ -115,7 +122,9 @@ static bool follows_decrement(const struct finder *finder, value_id read, value_
     const struct value *value = value_at(program, read);
     if (value->op == OP_UPDATE)
         return write_step(finder->idioms, read) < 0;
-    value_id end = function_of(program, read) == function_of(program, branch) ? branch : block_at(program, value->block)->last;
+    value_id end = function_of(program, read) == function_of(program, branch)
+                       ? branch
+                       : block_at(program, value->block)->last;
     for (value_id id = block_at(program, value->block)->first; id < end; id++)
         if (value_at(program, id)->op == OP_STORE && write_step(finder->idioms, id) < 0 &&
             term_of(terms, value_at(program, id)->a) == term_of(terms, value->a))
@@ -131,9 +140,12 @@ static void read_sides(const struct finder *finder, block_id block, const struct
     const struct cfg *cfg = finder->values->cfg;
     const struct value *limit = value_at(finder->program, test->b);
     bool by_constant = test->op != OP_COMPARE || limit->op == OP_CONSTANT;
-    int64_t zero = flag->own_decrement && value_at(finder->program, flag->load)->op == OP_UPDATE && test->a == flag->load;
-    bool true_at_zero = test->op == OP_COMPARE && by_constant && comparison_holds(test->detail, zero, limit->number);
-    bool true_above = test->op != OP_COMPARE || comparison_holds(test->detail, zero + 1, limit->number);
+    int64_t zero = flag->own_decrement && value_at(finder->program, flag->load)->op == OP_UPDATE &&
+                   test->a == flag->load;
+    bool true_at_zero = test->op == OP_COMPARE && by_constant &&
+                        comparison_holds(test->detail, zero, limit->number);
+    bool true_above =
+        test->op != OP_COMPARE || comparison_holds(test->detail, zero + 1, limit->number);
     for (uint32_t i = 0; i < 2; i++) {
         bool truth = (i == 0) != negated;
         block_id loop = cfg->blocks[block].loop;
@@ -162,7 +174,8 @@ static void examine_branch(struct finder *finder, block_id block)
     struct id_list targets = set_items(&finder->values->memory->sets, address);
     if (!any_shared(finder->values, address) || !is_awaited(finder, block, read, targets))
         return;
-    struct flag_test flag = {.load = read, .own_decrement = follows_decrement(finder, read, branch)};
+    struct flag_test flag = {.load = read,
+                             .own_decrement = follows_decrement(finder, read, branch)};
     read_sides(finder, block, test, negated, &flag);
     mark_signals(finder, targets);
     map_put(finder->values->arena, &finder->idioms->flag_test_of, branch,
@@ -173,13 +186,16 @@ static void note_value(struct finder *finder, value_id id)
 {
     const struct value *value = value_at(finder->program, id);
     function_id function = function_of(finder->program, id);
-    bool locks = value->flags & VALUE_ATOMIC || (value->op == OP_CALL && lock_balance(finder->idioms, value) > 0);
+    bool locks = value->flags & VALUE_ATOMIC ||
+                 (value->op == OP_CALL && lock_balance(finder->idioms, value) > 0);
     if (locks && !finder->first_lock[function])
         finder->first_lock[function] = id;
-    bool waits = value->op == OP_CALL && (call_effect(finder->values, value) == EFFECT_CONDITION_WAIT ||
-                                          finder->waits[direct_callee(finder->program, value)]);
+    bool waits =
+        value->op == OP_CALL && (call_effect(finder->values, value) == EFFECT_CONDITION_WAIT ||
+                                 finder->waits[direct_callee(finder->program, value)]);
     if (waits && loop_of(finder->values->cfg, id))
-        map_put(finder->values->arena, &finder->waiting_loops, loop_of(finder->values->cfg, id), true);
+        map_put(finder->values->arena, &finder->waiting_loops, loop_of(finder->values->cfg, id),
+                true);
 }
 
 void find_flags(struct idioms *idioms)
@@ -187,7 +203,8 @@ void find_flags(struct idioms *idioms)
     struct values *values = idioms->values;
     const struct program *program = values->program;
     struct finder finder = {idioms, values, program,
-                            .first_lock = ARENA_ARRAY(values->arena, value_id, program->functions.count),
+                            .first_lock =
+                                ARENA_ARRAY(values->arena, value_id, program->functions.count),
                             .waits = ARENA_ARRAY(values->arena, bool, program->functions.count)};
     for (uint32_t i = 0; i < values->effect_sites.count; i++) {
         struct effect_site site = values->effect_sites.items[i];
@@ -198,6 +215,7 @@ void find_flags(struct idioms *idioms)
         if (values->frames_of[function_of(program, id)].count)
             note_value(&finder, id);
     for (block_id block = 1; block < program->blocks.count; block++)
-        if (terminator_of(program, block)->op == OP_BRANCH && values->frames_of[block_at(program, block)->function].count)
+        if (terminator_of(program, block)->op == OP_BRANCH &&
+            values->frames_of[block_at(program, block)->function].count)
             examine_branch(&finder, block);
 }

@@ -5,12 +5,12 @@
 
 enum role {
     ROLE_NONE,
-    ROLE_FORCE_FIRST,  /* a branch around a lock call, on a flag in memory: take this arm */
+    ROLE_FORCE_FIRST, /* a branch around a lock call, on a flag in memory: take this arm */
     ROLE_FORCE_SECOND,
-    ROLE_CONDITIONAL,  /* the lock call in that arm */
-    ROLE_TRY_ACQUIRE,  /* an atomic that takes a lock if it finds it free */
-    ROLE_RELEASE,      /* the write that frees such a lock */
-    ROLE_SIGNAL,       /* a write to a flag or counter that some thread waits for */
+    ROLE_CONDITIONAL, /* the lock call in that arm */
+    ROLE_TRY_ACQUIRE, /* an atomic that takes a lock if it finds it free */
+    ROLE_RELEASE,     /* the write that frees such a lock */
+    ROLE_SIGNAL,      /* a write to a flag or counter that some thread waits for */
 };
 
 /* Which way a flag went. */
@@ -26,8 +26,8 @@ struct flag_test {
 
 struct idioms {
     struct values *values;
-    uint8_t *roles;        /* by value */
-    struct map conditions; /* ROLE_CONDITIONAL call -> the load of its flag */
+    uint8_t *roles;           /* by value */
+    struct map conditions;    /* ROLE_CONDITIONAL call -> the load of its flag */
     id_vec acquisition_flags; /* the targets of those flags */
     VEC(struct flag_test) flag_tests;
     struct map flag_test_of; /* branch -> index */

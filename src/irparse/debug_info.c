@@ -178,10 +178,10 @@ static string_id subprogram_name(struct lowering *lowering, LLVMMetadataRef subp
     if (!is_kind(owner, LLVMDICompositeTypeMetadataKind))
         return name;
     string_id owner_name = type_name(lowering, owner);
-    const char *full = owner_name ? format_string(lowering->scratch, "%s::%s",
-                                                  string_at(program, owner_name),
-                                                  string_at(program, name))
-                                  : "lambda";
+    const char *full = owner_name
+                           ? format_string(lowering->scratch, "%s::%s",
+                                           string_at(program, owner_name), string_at(program, name))
+                           : "lambda";
     return program_intern(program, full, strlen(full));
 }
 

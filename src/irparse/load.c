@@ -63,7 +63,8 @@ static bool explain_rejection(const char *path, const struct text *contents, con
     cause = cause ? cause + strlen("error: ") : complaint;
     int length = (int)strcspn(cause, "\n");
     if (is_bitcode(text_string(contents)))
-        return fail(error, "%s: the bitcode is truncated or damaged (%.*s); make it again with " REMAKE,
+        return fail(error,
+                    "%s: the bitcode is truncated or damaged (%.*s); make it again with " REMAKE,
                     path, length, cause);
     return fail(error,
                 "%s: it is not valid LLVM IR (line %ld: %.*s); pass a .c or .cpp file, or IR made "
@@ -148,9 +149,9 @@ static bool load_inputs(struct program *program, const struct load_request *requ
                 return false;
         const char *path = inputs->items[i];
         struct text contents = {.arena = arena_new()};
-        bool done = fetch_input(path, &compilers[i], &contents, error) &&
-                    add_module(program, same_string(path, "-") ? "standard input" : path, &contents,
-                               error);
+        bool done =
+            fetch_input(path, &compilers[i], &contents, error) &&
+            add_module(program, same_string(path, "-") ? "standard input" : path, &contents, error);
         arena_free(contents.arena);
         if (!done)
             return false;

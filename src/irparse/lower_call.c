@@ -22,9 +22,9 @@ static value_id emit_library_call(struct lowering *lowering, const char *name,
     struct program *program = lowering->program;
     function_id function =
         program_declare_function(program, program_intern(program, name, strlen(name)), true);
-    value_id callee = emit(lowering, (struct value){.op = OP_FUNCTION,
-                                                    .flags = VALUE_POINTER | VALUE_CARRIER,
-                                                    .c = function});
+    value_id callee = emit(
+        lowering,
+        (struct value){.op = OP_FUNCTION, .flags = VALUE_POINTER | VALUE_CARRIER, .c = function});
     return emit_call(lowering, (struct value){.a = callee}, arguments, count);
 }
 
@@ -86,10 +86,10 @@ static value_id lower_extreme(struct lowering *lowering, LLVMValueRef call, bool
 
 static value_id lower_intrinsic(struct lowering *lowering, LLVMValueRef call, const char *name)
 {
-    static const char *const modelled[] = {"llvm.memcpy", "llvm.memmove", "llvm.memset",
+    static const char *const modelled[] = {"llvm.memcpy",   "llvm.memmove", "llvm.memset",
                                            "llvm.va_start", "llvm.va_copy", "llvm.va_end"};
-    static const char *const transparent[] = {"llvm.expect",   "llvm.threadlocal", "llvm.launder",
-                                              "llvm.strip",    "llvm.ptrmask",     "llvm.ssa.copy",
+    static const char *const transparent[] = {"llvm.expect",    "llvm.threadlocal", "llvm.launder",
+                                              "llvm.strip",     "llvm.ptrmask",     "llvm.ssa.copy",
                                               "llvm.annotation"};
     if (starts_with(name, "llvm.dbg.") || starts_with(name, "llvm.lifetime."))
         return 0;

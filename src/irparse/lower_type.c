@@ -65,8 +65,8 @@ static string_id record_name(struct lowering *lowering, LLVMTypeRef type)
 static type_id add_layout(struct lowering *lowering, struct type type, struct member *members)
 {
     struct program *program = lowering->program;
-    uint64_t shape = hash_bytes(&type, sizeof type) ^
-                     hash_bytes(members, type.members.count * sizeof *members);
+    uint64_t shape =
+        hash_bytes(&type, sizeof type) ^ hash_bytes(members, type.members.count * sizeof *members);
     type_id id = map_get(&program->layout_by_shape, shape);
     if (id)
         return id;

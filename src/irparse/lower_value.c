@@ -91,7 +91,8 @@ static bool is_only_dereferenced(LLVMValueRef pointer)
 {
     for (LLVMUseRef use = LLVMGetFirstUse(pointer); use; use = LLVMGetNextUse(use)) {
         LLVMValueRef user = LLVMGetUser(use);
-        if (!LLVMIsALoadInst(user) && !(LLVMIsAStoreInst(user) && LLVMGetOperand(user, 0) != pointer) &&
+        if (!LLVMIsALoadInst(user) &&
+            !(LLVMIsAStoreInst(user) && LLVMGetOperand(user, 0) != pointer) &&
             !(LLVMIsAGetElementPtrInst(user) && is_only_dereferenced(user)))
             return false;
     }
@@ -373,8 +374,8 @@ value_id lower_operation(struct lowering *lowering, LLVMValueRef source, LLVMOpc
     case LLVMAtomicCmpXchg:
         return lower_access(lowering, source, opcode);
     case LLVMFence:
-        return emit(lowering,
-                    (struct value){.op = OP_FENCE, .flags = ordering_flags(LLVMGetOrdering(source))});
+        return emit(lowering, (struct value){.op = OP_FENCE,
+                                             .flags = ordering_flags(LLVMGetOrdering(source))});
     case LLVMCall:
         return lower_call(lowering, source);
     case LLVMTrunc:

@@ -44,12 +44,23 @@ static bool is_small(LLVMValueRef function)
 
 static bool should_inline(LLVMValueRef function)
 {
-    static const char *const synchronising[] = {
-        "_ZNSt11unique_lock", "_ZNSt11shared_lock",       "_ZNSt11scoped_lock", "_ZSt4lock",
-        "_ZNSt8__detail11__lock_impl", "_ZNSt8__detail15__try_lock_impl", "_ZNSt18condition_variable", "_ZNSt22__shared_mutex",
-        "_ZNSt13__atomic_base", "_ZNKSt13__atomic_base",  "_ZNSt6atomic",       "_ZNKSt6atomic",
-        "_ZNSt11atomic_flag", "_ZNSt6thread",             "_ZNSt7jthread",      "_ZSt9call_once",
-        "_ZSt19atomic_thread_fence"};
+    static const char *const synchronising[] = {"_ZNSt11unique_lock",
+                                                "_ZNSt11shared_lock",
+                                                "_ZNSt11scoped_lock",
+                                                "_ZSt4lock",
+                                                "_ZNSt8__detail11__lock_impl",
+                                                "_ZNSt8__detail15__try_lock_impl",
+                                                "_ZNSt18condition_variable",
+                                                "_ZNSt22__shared_mutex",
+                                                "_ZNSt13__atomic_base",
+                                                "_ZNKSt13__atomic_base",
+                                                "_ZNSt6atomic",
+                                                "_ZNKSt6atomic",
+                                                "_ZNSt11atomic_flag",
+                                                "_ZNSt6thread",
+                                                "_ZNSt7jthread",
+                                                "_ZSt9call_once",
+                                                "_ZSt19atomic_thread_fence"};
     const char *name = symbol_name(function);
     for (size_t i = 0; i < COUNT_OF(synchronising); i++)
         if (starts_with(name, synchronising[i]))
@@ -64,7 +75,8 @@ static bool should_inline(LLVMValueRef function)
 static void force_inline(LLVMValueRef function)
 {
     LLVMContextRef context = LLVMGetTypeContext(LLVMTypeOf(function));
-    LLVMRemoveEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex, attribute_kind("noinline"));
+    LLVMRemoveEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                                   attribute_kind("noinline"));
     LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
                             LLVMCreateEnumAttribute(context, attribute_kind("alwaysinline"), 0));
 }
@@ -104,8 +116,8 @@ static bool has_atomic_update(LLVMModuleRef module)
 /* A local that is never set would become a different undefined value at each use. */
 static void pin_unset_locals(LLVMValueRef function, LLVMBuilderRef builder)
 {
-    for (LLVMValueRef local = LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(function)); LLVMIsAAllocaInst(local);
-         local = LLVMGetNextInstruction(local)) {
+    for (LLVMValueRef local = LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(function));
+         LLVMIsAAllocaInst(local); local = LLVMGetNextInstruction(local)) {
         LLVMUseRef use = LLVMGetFirstUse(local);
         LLVMTypeRef type = LLVMGetAllocatedType(local);
         if (!use || LLVMGetTypeKind(type) != LLVMIntegerTypeKind)

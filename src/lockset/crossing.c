@@ -11,7 +11,8 @@ uint64_t lock_mask(const struct locksets *locksets, set_id set)
     for (uint32_t i = 0; i < targets.count; i++) {
         const struct object *object = object_of(memory, targets.items[i]);
         bool in_world = object->kind == OBJECT_WORLD || object->worlds;
-        mask |= UINT64_C(1) << (in_world ? 0 : 1 + target_at(memory, targets.items[i])->object % 63);
+        mask |=
+            UINT64_C(1) << (in_world ? 0 : 1 + target_at(memory, targets.items[i])->object % 63);
     }
     return mask;
 }
@@ -79,7 +80,8 @@ static struct call_locks split(struct locksets *locksets, struct lock_list held,
             VEC_PUSH(locksets->arena, *inherited, lock);
         }
     }
-    return (struct call_locks){lockset_of(locksets, passed, passed_count), lockset_commit(locksets)};
+    return (struct call_locks){lockset_of(locksets, passed, passed_count),
+                               lockset_commit(locksets)};
 }
 
 struct call_locks locks_into_call(struct locksets *locksets, lockset_id held, value_id call,
@@ -107,7 +109,7 @@ static void apply_to_passed(struct held_lock *held, uint16_t slot, struct lock_l
 lockset_id locks_after_call(struct locksets *locksets, lockset_id held, value_id call,
                             uint64_t touched, lockset_id at_exit)
 {
-    if (!touched)
+    if (!touched && !at_exit)
         return held;
     struct terms *terms = locksets->values->terms;
     uint16_t slots[MOST_PASSED];
@@ -195,8 +197,10 @@ lockset_id locks_along_edge(struct locksets *locksets, lockset_id held, block_id
     lock_vec *draft = lockset_draft(locksets, held);
     for (uint32_t i = 0; i < draft->count; i++) {
         struct held_lock *lock = &draft->items[i];
-        term_id renamed = lock->slot ? lock->term : term_rename(terms, lock->term, renamings, count, false);
-        bool from_last_round = to <= from && renamed == lock->term && term_at(terms, renamed)->latest >= round_start;
+        term_id renamed =
+            lock->slot ? lock->term : term_rename(terms, lock->term, renamings, count, false);
+        bool from_last_round =
+            to <= from && renamed == lock->term && term_at(terms, renamed)->latest >= round_start;
         lock->term = from_last_round ? 0 : renamed;
     }
     return lockset_commit(locksets);
@@ -205,8 +209,9 @@ lockset_id locks_along_edge(struct locksets *locksets, lockset_id held, block_id
 static bool loads_from(const struct terms *terms, term_id id, term_id address)
 {
     const struct term *term = term_at(terms, id);
-    return term->kind >= TERM_LOAD && ((term->kind == TERM_LOAD && term->a == address) ||
-                                       loads_from(terms, term->a, address) || loads_from(terms, term->b, address));
+    return term->kind >= TERM_LOAD &&
+           ((term->kind == TERM_LOAD && term->a == address) ||
+            loads_from(terms, term->a, address) || loads_from(terms, term->b, address));
 }
 
 lockset_id locks_after_store(struct locksets *locksets, lockset_id held, value_id address)

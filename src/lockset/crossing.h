@@ -3,7 +3,7 @@
 #define LOCKSET_CROSSING_H
 #include "lockset/lockset.h"
 
-/* A callee is analysed with only the locks that it may touch; it inherits the others. Both sets
+/* A callee is analysed with only the locks that it may release; it inherits the others. Both sets
  * are in the callee's terms, and leave out what has LOCK_MAYBE. */
 struct call_locks {
     lockset_id passed, inherited;

@@ -13,7 +13,8 @@ static unsigned type_of_number(int64_t number, bool c11)
                                             : TYPE_NORMAL;
 }
 
-static value_id site_argument(const struct values *values, struct effect_site site, unsigned position)
+static value_id site_argument(const struct values *values, struct effect_site site,
+                              unsigned position)
 {
     return model_argument(values->program, value_at(values->program, site.call), position);
 }
@@ -21,13 +22,15 @@ static value_id site_argument(const struct values *values, struct effect_site si
 static set_id site_object(struct values *values, struct effect_site site)
 {
     return points_to(values->pointers, site.frame,
-                     site.model->object ? site_argument(values, site, site.model->object) : site.call);
+                     site.model->object ? site_argument(values, site, site.model->object)
+                                        : site.call);
 }
 
 static unsigned type_from_value(struct values *values, struct effect_site site, bool c11)
 {
     int64_t number;
-    return constant_value(values, site.frame, site_argument(values, site, site.model->value), &number)
+    return constant_value(values, site.frame, site_argument(values, site, site.model->value),
+                          &number)
                ? type_of_number(number, c11)
                : TYPE_UNKNOWN | TYPE_RECURSIVE;
 }
@@ -60,8 +63,11 @@ static unsigned type_from_memory(struct values *values, target_id mutex)
     int64_t number;
     if (object->kind == OBJECT_WORLD || object->kind == OBJECT_OPAQUE)
         return TYPE_UNKNOWN;
-    unsigned types = field && initial_number(values, field, &number) && number ? type_of_number(number, false) : 0;
-    for (const struct write *write = NULL; field && (write = next_write(values, field, 1, write));) {
+    unsigned types = field && initial_number(values, field, &number) && number
+                         ? type_of_number(number, false)
+                         : 0;
+    for (const struct write *write = NULL;
+         field && (write = next_write(values, field, 1, write));) {
         const struct value *store = value_at(values->program, write->value);
         const struct value *stored = value_at(values->program, store->b);
         if (store->op == OP_STORE && stored->op == OP_CONSTANT && stored->number == RECURSIVE_BIT &&
@@ -105,10 +111,12 @@ int initial_count(struct locksets *locksets, set_id set)
     for (uint32_t i = 0; i < values->effect_sites.count; i++) {
         struct effect_site site = values->effect_sites.items[i];
         value_id value = site_argument(values, site, site.model->value);
-        if ((site.model->does != EFFECT_SEMAPHORE_INIT && site.model->does != EFFECT_BARRIER_INIT) ||
+        if ((site.model->does != EFFECT_SEMAPHORE_INIT &&
+             site.model->does != EFFECT_BARRIER_INIT) ||
             !value || !sets_may_alias(values->memory, set, site_object(values, site)))
             continue;
-        bool known = constant_value(values, site.frame, value, &number) && number >= 0 && number < LARGEST;
+        bool known =
+            constant_value(values, site.frame, value, &number) && number >= 0 && number < LARGEST;
         if (!known || (count >= 0 && count != number)) {
             count = -1;
             break;
@@ -123,7 +131,8 @@ bool has_recursive_mutexes(const struct locksets *locksets)
 {
     const struct values *values = locksets->values;
     for (uint32_t i = 0; i < values->effect_sites.count; i++)
-        if (values->effect_sites.items[i].model->does == EFFECT_SET_LOCK_TYPE || values->effect_sites.items[i].model->recursive)
+        if (values->effect_sites.items[i].model->does == EFFECT_SET_LOCK_TYPE ||
+            values->effect_sites.items[i].model->recursive)
             return true;
     return false;
 }

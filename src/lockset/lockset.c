@@ -60,7 +60,8 @@ target_id concrete_lock(const struct locksets *locksets, set_id targets)
     return only && is_exact(target) && is_singleton(locksets->values, target->object) ? only : 0;
 }
 
-bool same_lock(const struct locksets *locksets, const struct held_lock *a, const struct held_lock *b)
+bool same_lock(const struct locksets *locksets, const struct held_lock *a,
+               const struct held_lock *b)
 {
     return (a->term && a->term == b->term) ||
            (a->targets == b->targets && concrete_lock(locksets, a->targets));
@@ -154,7 +155,8 @@ static bool may_be_repointed(const struct locksets *locksets, const struct held_
 {
     const struct terms *terms = locksets->values->terms;
     const struct term *term = term_at(terms, lock->term);
-    return term->kind == TERM_LOAD && term_at(terms, term->a)->kind == TERM_GLOBAL && lock->targets && lock->trail;
+    return term->kind == TERM_LOAD && term_at(terms, term->a)->kind == TERM_GLOBAL &&
+           lock->targets && lock->trail;
 }
 
 struct lock_change lockset_release(struct locksets *locksets, lockset_id set, struct held_lock lock)
@@ -175,7 +177,8 @@ struct lock_change lockset_release(struct locksets *locksets, lockset_id set, st
             held->depth--;
         for (uint32_t i = 0; !certain && i < locksets->draft.count; i++) {
             struct held_lock *other = &locksets->draft.items[i];
-            if (concrete_lock(locksets, other->targets) && sets_may_alias(locksets->values->memory, other->targets, lock.targets))
+            if (concrete_lock(locksets, other->targets) &&
+                sets_may_alias(locksets->values->memory, other->targets, lock.targets))
                 other->flags |= LOCK_MAYBE;
         }
     }
@@ -193,7 +196,9 @@ static const struct held_lock *counterpart(struct lock_list list, const struct h
 {
     const struct held_lock *found = NULL;
     for (uint32_t i = 0; i < list.count; i++)
-        if (corresponds(&list.items[i], lock) && (!found || found->flags & LOCK_MAYBE || (list.items[i].term == lock->term && !(list.items[i].flags & LOCK_MAYBE))))
+        if (corresponds(&list.items[i], lock) &&
+            (!found || found->flags & LOCK_MAYBE ||
+             (list.items[i].term == lock->term && !(list.items[i].flags & LOCK_MAYBE))))
             found = &list.items[i];
     return found;
 }

@@ -77,14 +77,17 @@ lockset_id lockset_of(struct locksets *locksets, const struct held_lock *locks, 
 lock_vec *lockset_draft(struct locksets *locksets, lockset_id set);
 /* Drops entries of depth 0, and folds those that can no longer be told apart. */
 lockset_id lockset_commit(struct locksets *locksets);
-struct lock_change lockset_acquire(struct locksets *locksets, lockset_id set, struct held_lock lock);
-struct lock_change lockset_release(struct locksets *locksets, lockset_id set, struct held_lock lock);
+struct lock_change lockset_acquire(struct locksets *locksets, lockset_id set,
+                                   struct held_lock lock);
+struct lock_change lockset_release(struct locksets *locksets, lockset_id set,
+                                   struct held_lock lock);
 /* Where paths merge: what only one of them holds becomes LOCK_MAYBE. */
 lockset_id lockset_merge(struct locksets *locksets, lockset_id a, lockset_id b);
 /* Whether two sets differ only in what has LOCK_MAYBE. */
 bool same_certain_locks(const struct locksets *locksets, lockset_id a, lockset_id b);
 /* Whether two locks are certainly the same object. */
-bool same_lock(const struct locksets *locksets, const struct held_lock *a, const struct held_lock *b);
+bool same_lock(const struct locksets *locksets, const struct held_lock *a,
+               const struct held_lock *b);
 /* The target of a lock that is one known object, else 0. */
 target_id concrete_lock(const struct locksets *locksets, set_id targets);
 trail_id trail_through(struct locksets *locksets, value_id value, trail_id inner);

@@ -134,8 +134,8 @@ static bool check_mapping(struct checker *checker, const yaml_node_t *node,
     string_vec keys = {0};
     for (const cyaml_schema_field_t *field = fields; field->key; field++)
         VEC_PUSH(checker->arena, keys, field->key);
-    for (yaml_node_pair_t *pair = node->data.mapping.pairs.start; pair < node->data.mapping.pairs.top;
-         pair++) {
+    for (yaml_node_pair_t *pair = node->data.mapping.pairs.start;
+         pair < node->data.mapping.pairs.top; pair++) {
         const yaml_node_t *key = child(checker, pair->key), *value = child(checker, pair->value);
         const char *name = scalar_text(key);
         if (!check_word(checker, key, name, "key", keys.items, keys.count))
@@ -150,10 +150,10 @@ static bool check_mapping(struct checker *checker, const yaml_node_t *node,
     }
     for (const cyaml_schema_field_t *field = fields; field->key; field++)
         if (!(field->value.flags & CYAML_FLAG_OPTIONAL) && !value_of(checker, node, field->key))
-            return reject(checker, node,
-                          format_string(checker->arena, "'%s' is missing%s", field->key,
-                                        same_string(field->key, "version") ? "; add 'version: 1'"
-                                                                           : ""));
+            return reject(
+                checker, node,
+                format_string(checker->arena, "'%s' is missing%s", field->key,
+                              same_string(field->key, "version") ? "; add 'version: 1'" : ""));
     return true;
 }
 
@@ -163,7 +163,8 @@ static bool check_node(struct checker *checker, const yaml_node_t *node,
     if (schema->type == CYAML_MAPPING) {
         if (node->type != YAML_MAPPING_NODE)
             return reject(checker, node,
-                          format_string(checker->arena, "expected keys and values, such as '%s: ...'",
+                          format_string(checker->arena,
+                                        "expected keys and values, such as '%s: ...'",
                                         schema->mapping.fields->key));
         return check_mapping(checker, node, schema->mapping.fields) &&
                check_combination(checker, node, key);
@@ -233,7 +234,8 @@ enum document_state check_document(const char *path, const struct text *document
 {
     if (!check_events(path, document, error))
         return DOCUMENT_INVALID;
-    struct checker checker = {.arena = document->arena, .path = path, .words = words, .error = error};
+    struct checker checker = {
+        .arena = document->arena, .path = path, .words = words, .error = error};
     yaml_parser_t parser;
     open_parser(&parser, document);
     enum document_state state = DOCUMENT_INVALID;

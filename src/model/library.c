@@ -119,7 +119,8 @@ struct library *library_bind(struct program *program, const struct config *user,
     for (const struct embedded_file *file = embedded_files; file->name; file++) {
         if (!ends_with(file->name, ".yaml"))
             continue;
-        const struct config *config = config_parse(arena, file->name, file->data, file->size, error);
+        const struct config *config =
+            config_parse(arena, file->name, file->data, file->size, error);
         if (!config)
             return NULL;
         VEC_PUSH(arena, library->built_in, config);

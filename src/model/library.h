@@ -8,7 +8,7 @@
 
 struct binding {
     const struct model *model;
-    global_id state; /* stands for the model's hidden `state` or named lock */
+    global_id state;      /* stands for the model's hidden `state` or named lock */
     struct binding *next; /* further entries for the name; only the first can synchronise */
 };
 
@@ -17,7 +17,7 @@ struct library {
     const struct config *user;
     VEC(const struct config *) built_in;
     struct binding **bindings; /* by function */
-    string_vec *warnings; /* about names that match nothing */
+    string_vec *warnings;      /* about names that match nothing */
 };
 
 /* Adds globals for hidden state to the program. `user` is not NULL. NULL on failure. */

@@ -47,6 +47,7 @@ static const cyaml_strval_t effects[] = {
     {"start-varargs", EFFECT_START_VARARGS},
     {"push-cleanup", EFFECT_PUSH_CLEANUP},
     {"mask-signals", EFFECT_MASK_SIGNALS},
+    {"cancel-thread", EFFECT_CANCEL_THREAD},
 };
 static const cyaml_strval_t successes[] = {{"zero", SUCCESS_ZERO}, {"nonzero", SUCCESS_NONZERO}};
 static const cyaml_strval_t relation_kinds[] = {{"forward", RELATION_FORWARD},

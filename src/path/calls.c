@@ -11,7 +11,8 @@ static struct callee_list all_callees(const struct walk *walk)
     return callees_of(walk->paths->values->pointers, walk->reasoner.evaluation.frame, walk->at);
 }
 
-bool callee_applies(const struct paths *paths, const struct evaluation *evaluation, value_id id, struct callee callee)
+bool callee_applies(const struct paths *paths, const struct evaluation *evaluation, value_id id,
+                    struct callee callee)
 {
     const struct value *call = value_at(paths->program, id);
     const struct binding *through = binding_of(paths->values->library, callee.through);
@@ -23,7 +24,8 @@ bool callee_applies(const struct paths *paths, const struct evaluation *evaluati
     }
     if (value_at(paths->program, pointer)->op == OP_FUNCTION)
         return true;
-    return may_point_to_function(paths->values->pointers, datum_of(evaluation, pointer).targets, callee.function);
+    return may_point_to_function(paths->values->pointers, datum_of(evaluation, pointer).targets,
+                                 callee.function);
 }
 
 static bool applies(const struct walk *walk, struct callee callee)
@@ -33,8 +35,10 @@ static bool applies(const struct walk *walk, struct callee callee)
 
 static struct datum argument_datum(const struct walk *walk, value_id argument, bool refine)
 {
-    struct datum datum = datum_at(walk->paths->values, &walk->reasoner.evaluation, walk->at, argument);
-    struct interval known = refine ? interval_of(&walk->reasoner, walk->state.facts, argument) : ANY_INTERVAL;
+    struct datum datum =
+        datum_at(walk->paths->values, &walk->reasoner.evaluation, walk->at, argument);
+    struct interval known =
+        refine ? interval_of(&walk->reasoner, walk->state.facts, argument) : ANY_INTERVAL;
     if (known.low == known.high && known.low == (int32_t)known.low)
         return (struct datum){.certainty = KNOWN_NUMBER, .number = (int32_t)known.low};
     if (!may_be(known, 0) && !datum.targets)
@@ -54,8 +58,13 @@ static struct datum *callee_arguments(const struct walk *walk, struct callee cal
             argument = argument_of(paths->program, call_of(walk), i);
         else if (callee.role == CALL_THREAD && i < through->model->passes_count)
             argument = model_argument(paths->program, call_of(walk), through->model->passes[i]);
-        else if (callee.role == CALL_BACK && through->model->many && i < through->model->passes_count)
-            arguments[i].own = argument_datum(walk, model_argument(paths->program, call_of(walk), through->model->passes[i]), false).own;
+        else if (callee.role == CALL_BACK && through->model->many &&
+                 i < through->model->passes_count)
+            arguments[i].own =
+                argument_datum(
+                    walk, model_argument(paths->program, call_of(walk), through->model->passes[i]),
+                    false)
+                    .own;
         if (argument)
             arguments[i] = argument_datum(walk, argument, refine && callee.role == CALL_DIRECT);
         if (callee.role == CALL_THREAD) {
@@ -92,7 +101,8 @@ static lockset_id with_conditional_locks(const struct walk *walk, lockset_id loc
     return lockset_commit(locksets);
 }
 
-static void return_from(const struct walk *walk, struct path_edge edge, uint64_t touched, bool repeats)
+static void return_from(const struct walk *walk, struct path_edge edge, uint64_t touched,
+                        bool repeats)
 {
     struct paths *paths = walk->paths;
     struct path_node exit = *node_at(paths, edge.callee_exit);
@@ -114,14 +124,31 @@ static void return_from(const struct walk *walk, struct path_edge edge, uint64_t
         continue_at(walk, walk->at + !repeats, state, edge);
 }
 
-/* Unknown code may or may not call back at once, so such a callee only inherits the locks. */
+/* The callee as it is with no lock held shows which of the caller's locks it needs to be given. */
+static uint64_t released_by(const struct walk *walk, struct callee callee)
+{
+    struct paths *paths = walk->paths;
+    if (!walk->state.locks || callee.role != CALL_DIRECT ||
+        !paths->summaries[callee.frame].touched_locks)
+        return 0;
+    instance_id bare = instance_for(paths, callee.frame, callee_arguments(walk, callee), 0);
+    if (paths->summaries[callee.frame].traits & FRAME_RECURSIVE &&
+        map_add(paths->arena, &paths->further_edges, pair_key(walk->node, bare)))
+        VEC_PUSH(paths->arena, instance_at(paths, bare)->callers, walk->node);
+    return instance_at(paths, bare)->released;
+}
+
 static void enter(const struct walk *walk, struct callee callee, bool repeats)
 {
     struct paths *paths = walk->paths;
-    uint64_t touched = callee.role == CALL_ESCAPED ? 0 : paths->summaries[callee.frame].touched_locks;
-    struct call_locks locks = locks_into_call(paths->locksets, walk->state.locks, callee.role == CALL_DIRECT ? walk->at : 0, touched);
-    struct path_edge edge = {.kind = EDGE_ENTER, .role = callee.role, .function = callee.through,
-                             .effect = effect_of(paths->values->library, callee.through), .successor = NO_SUCCESSOR};
+    uint64_t touched = released_by(walk, callee);
+    struct call_locks locks = locks_into_call(paths->locksets, walk->state.locks,
+                                              callee.role == CALL_DIRECT ? walk->at : 0, touched);
+    struct path_edge edge = {.kind = EDGE_ENTER,
+                             .role = callee.role,
+                             .function = callee.through,
+                             .effect = effect_of(paths->values->library, callee.through),
+                             .successor = NO_SUCCESSOR};
     if (edge.effect == EFFECT_ONCE) {
         const struct binding *once = binding_of(paths->values->library, callee.through);
         struct held_lock control = effect_subject(walk, once, once->model->object);
@@ -132,6 +159,8 @@ static void enter(const struct walk *walk, struct callee callee, bool repeats)
     edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), locks.passed);
     if (add_edge(walk, edge))
         VEC_PUSH(paths->arena, instance_at(paths, edge.callee)->callers, walk->node);
+    if (callee.role == CALL_DIRECT)
+        note_release(walk, instance_at(paths, edge.callee)->released);
     edge.kind = EDGE_RETURN;
     edge.inherited = 0;
     for (uint32_t i = 0; i < instance_at(paths, edge.callee)->exits.count; i++) {
@@ -147,7 +176,8 @@ static void spawn(const struct walk *walk, struct callee callee)
     edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), 0);
     struct path_state state = walk->state;
     if (callee.role == CALL_THREAD && edge_model(paths, &edge)->may_fail)
-        state.facts = facts_with(&walk->reasoner, state.facts, walk->at, success_interval(edge_model(paths, &edge), true));
+        state.facts = facts_with(&walk->reasoner, state.facts, walk->at,
+                                 success_interval(edge_model(paths, &edge), true));
     if (callee.role == CALL_THREAD && !loop_of(paths->values->cfg, walk->at))
         state.started = set_with(&paths->started_sets, state.started, walk->at);
     go_on(walk, state, edge);
@@ -164,7 +194,8 @@ static bool changes_state(const struct walk *walk, struct callee callee)
     if (callee.role == CALL_REGISTERED)
         return !is_dispatched(walk->paths->values->pointers, callee.function);
     if (callee.frame)
-        return callee.role == CALL_THREAD || walk->paths->summaries[callee.frame].traits & (FRAME_MATTERS | FRAME_THROWS);
+        return callee.role == CALL_THREAD ||
+               walk->paths->summaries[callee.frame].traits & (FRAME_MATTERS | FRAME_THROWS);
     return effect_of(walk->paths->values->library, callee.function) != EFFECT_NONE;
 }
 
@@ -177,7 +208,8 @@ static bool walk_callee(const struct walk *walk, struct callee callee)
         walk_effect(walk, callee.function);
         return true;
     }
-    if (callee.role == CALL_DIRECT || callee.role == CALL_BACK || (callee.role == CALL_ESCAPED && !binding_of(walk->paths->values->library, callee.through)))
+    if (callee.role == CALL_DIRECT || callee.role == CALL_BACK ||
+        (callee.role == CALL_ESCAPED && !binding_of(walk->paths->values->library, callee.through)))
         enter(walk, callee, calls_back_repeatedly(walk, callee));
     if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)
         spawn(walk, callee);
@@ -218,6 +250,7 @@ bool walk_call(const struct walk *walk)
     if (passes || !matters)
         go_on(walk, walk->state, (struct path_edge){0});
     if (unwinds)
-        follow_successor(walk, 1, walk->state, (struct path_edge){.successor = NO_SUCCESSOR, .failed = true});
+        follow_successor(walk, 1, walk->state,
+                         (struct path_edge){.successor = NO_SUCCESSOR, .failed = true});
     return true;
 }

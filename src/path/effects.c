@@ -26,28 +26,41 @@ static struct held_lock lock_at(const struct walk *walk, value_id address, enum 
     return lock;
 }
 
-struct held_lock effect_subject(const struct walk *walk, const struct binding *binding, unsigned position)
+struct held_lock effect_subject(const struct walk *walk, const struct binding *binding,
+                                unsigned position)
 {
     struct values *values = walk->paths->values;
     enum effect effect = binding->model->does;
-    enum lock_kind kind = effect == EFFECT_SEMAPHORE_WAIT || effect == EFFECT_SEMAPHORE_POST ? LOCK_SEMAPHORE
-                          : effect >= EFFECT_ONCE && effect <= EFFECT_ONCE_END ? LOCK_ONCE : LOCK_MUTEX;
-    struct held_lock lock = lock_at(walk, model_argument(values->program, value_at(values->program, walk->at), position), kind);
+    enum lock_kind kind = effect == EFFECT_SEMAPHORE_WAIT || effect == EFFECT_SEMAPHORE_POST
+                              ? LOCK_SEMAPHORE
+                          : effect >= EFFECT_ONCE && effect <= EFFECT_ONCE_END ? LOCK_ONCE
+                                                                               : LOCK_MUTEX;
+    struct held_lock lock = lock_at(
+        walk, model_argument(values->program, value_at(values->program, walk->at), position), kind);
     if (binding->model->lock_name)
-        lock.targets = set_single(&values->memory->sets, global_target(values->pointers, binding->state));
+        lock.targets =
+            set_single(&values->memory->sets, global_target(values->pointers, binding->state));
     lock.flags = effect == EFFECT_READ_LOCK ? LOCK_SHARED : 0;
     return lock;
 }
 
-static void go_on(const struct walk *walk, lockset_id locks, struct interval result, struct path_edge edge)
+static void go_on(const struct walk *walk, lockset_id locks, struct interval result,
+                  struct path_edge edge)
 {
-    struct path_state state = {locks, walk->state.started, facts_with(&walk->reasoner, walk->state.facts, walk->at, result)};
+    struct path_state state = {locks, walk->state.started,
+                               facts_with(&walk->reasoner, walk->state.facts, walk->at, result)};
     continue_at(walk, walk->at + 1, state, edge);
 }
 
-static void apply(const struct walk *walk, struct lock_change change, struct interval result, struct path_edge edge)
+static void apply(const struct walk *walk, struct lock_change change, struct interval result,
+                  struct path_edge edge)
 {
     edge.outcome = change.outcome;
+    if (change.outcome == LOCK_NOT_HELD || change.outcome == LOCK_UNSURE)
+        note_release(walk, lock_mask(walk->paths->locksets,
+                                     edge.effect == EFFECT_CONDITION_WAIT
+                                         ? change.matched.targets
+                                         : only_lock(walk->paths, edge.subject)->targets));
     edge.matched = change.matched.depth ? lockset_of(walk->paths->locksets, &change.matched, 1) : 0;
     go_on(walk, change.after, result, edge);
 }
@@ -58,25 +71,42 @@ static void fail_attempt(const struct walk *walk, struct interval result, struct
     go_on(walk, walk->state.locks, result, edge);
 }
 
+static bool holds_slot(const struct walk *walk, uint16_t slot)
+{
+    struct lock_list held = locks_in(walk->paths->locksets, walk->state.locks);
+    for (uint32_t i = 0; i < held.count; i++)
+        if (held.items[i].slot == slot && !(held.items[i].flags & LOCK_MAYBE))
+            return true;
+    return false;
+}
+
 /* A lock of the caller's that is released and taken again is still the caller's. */
 static struct held_lock as_on_entry(const struct walk *walk, struct held_lock lock)
 {
     struct locksets *locksets = walk->paths->locksets;
-    struct lock_list entry = locks_in(locksets, instance_at(walk->paths, walk->instance)->entry_locks);
+    struct lock_list entry =
+        locks_in(locksets, instance_at(walk->paths, walk->instance)->entry_locks);
     for (uint32_t i = 0; i < entry.count; i++)
-        if (same_lock(locksets, &entry.items[i], &lock) && entry.items[i].flags == lock.flags)
+        if (entry.items[i].flags == lock.flags && !holds_slot(walk, entry.items[i].slot) &&
+            (same_lock(locksets, &entry.items[i], &lock) ||
+             sets_may_alias(walk->paths->values->memory, entry.items[i].targets, lock.targets)))
             return entry.items[i];
     return lock;
 }
 
-static void acquire(const struct walk *walk, const struct model *model, struct held_lock lock, struct path_edge edge)
+static void acquire(const struct walk *walk, const struct model *model, struct held_lock lock,
+                    struct path_edge edge)
 {
     struct locksets *locksets = walk->paths->locksets;
     mark_conditional(walk, &lock);
-    struct lock_change change = lockset_acquire(locksets, walk->state.locks, as_on_entry(walk, lock));
-    unsigned types = lock.kind == LOCK_MUTEX && change.outcome == LOCK_REACQUIRED ? lock_types(locksets, lock.targets) : TYPE_RECURSIVE;
+    struct lock_change change =
+        lockset_acquire(locksets, walk->state.locks, as_on_entry(walk, lock));
+    unsigned types = lock.kind == LOCK_MUTEX && change.outcome == LOCK_REACQUIRED
+                         ? lock_types(locksets, lock.targets)
+                         : TYPE_RECURSIVE;
     bool reads_twice = lock.flags & change.matched.flags & LOCK_SHARED;
-    bool refused = !reads_twice && (model->may_fail ? !(types & (TYPE_RECURSIVE | TYPE_UNKNOWN)) : types == TYPE_ERROR_CHECKING);
+    bool refused = !reads_twice && (model->may_fail ? !(types & (TYPE_RECURSIVE | TYPE_UNKNOWN))
+                                                    : types == TYPE_ERROR_CHECKING);
     if (refused && !model->may_fail) {
         change.after = walk->state.locks;
         apply(walk, change, success_interval(model, false), edge);
@@ -94,10 +124,13 @@ void mark_conditional(const struct walk *walk, struct held_lock *lock)
     const struct evaluation *evaluation = &walk->reasoner.evaluation;
     if (!load || datum_of(evaluation, load).certainty != ANY_NUMBER)
         return;
-    lock->condition = set_plain(paths->values->memory, datum_of(evaluation, value_at(paths->program, load)->a).targets);
+    lock->condition = set_plain(paths->values->memory,
+                                datum_of(evaluation, value_at(paths->program, load)->a).targets);
     target_id counter = set_only(&paths->values->memory->sets, lock->condition);
-    for (const struct write *write = NULL; counter && (write = next_write(paths->values, counter, 1, write));)
-        if (writes_memory(value_at(paths->program, write->value)) && write_step(paths->idioms, write->value) < 0)
+    for (const struct write *write = NULL;
+         counter && (write = next_write(paths->values, counter, 1, write));)
+        if (writes_memory(value_at(paths->program, write->value)) &&
+            write_step(paths->idioms, write->value) < 0)
             lock->flags |= LOCK_GROUP | LOCK_SHARED;
 }
 
@@ -110,7 +143,8 @@ static void release(const struct walk *walk, struct held_lock lock, struct path_
 }
 
 /* The mutex is released and taken again, so the state is as before. */
-static void wait_on_condition(const struct walk *walk, const struct binding *binding, struct path_edge edge)
+static void wait_on_condition(const struct walk *walk, const struct binding *binding,
+                              struct path_edge edge)
 {
     struct held_lock mutex = effect_subject(walk, binding, binding->model->mutex);
     struct lock_change change = lockset_release(walk->paths->locksets, walk->state.locks, mutex);
@@ -122,12 +156,14 @@ static void wait_on_condition(const struct walk *walk, const struct binding *bin
 
 static void attempt(const struct walk *walk, const struct model *model, struct path_edge edge)
 {
-    go_on(walk, walk->state.locks, model->may_fail ? success_interval(model, true) : ANY_INTERVAL, edge);
+    go_on(walk, walk->state.locks, model->may_fail ? success_interval(model, true) : ANY_INTERVAL,
+          edge);
     if (model->may_fail)
         fail_attempt(walk, success_interval(model, false), edge);
 }
 
-static void use_semaphore(const struct walk *walk, const struct model *model, struct held_lock semaphore, struct path_edge edge)
+static void use_semaphore(const struct walk *walk, const struct model *model,
+                          struct held_lock semaphore, struct path_edge edge)
 {
     bool excludes = initial_count(walk->paths->locksets, semaphore.targets) == 1;
     if (excludes && model->does == EFFECT_SEMAPHORE_WAIT)
@@ -154,14 +190,18 @@ void walk_effect(const struct walk *walk, function_id function)
     const struct binding *binding = binding_of(walk->paths->values->library, function);
     const struct model *model = binding->model;
     struct held_lock subject = effect_subject(walk, binding, model->object);
-    struct path_edge edge = {.kind = EDGE_EFFECT, .effect = model->does, .function = function,
+    struct path_edge edge = {.kind = EDGE_EFFECT,
+                             .effect = model->does,
+                             .function = function,
                              .subject = lockset_of(walk->paths->locksets, &subject, 1),
-                             .may_fail = model->may_fail, .successor = NO_SUCCESSOR};
+                             .may_fail = model->may_fail,
+                             .successor = NO_SUCCESSOR};
     switch (model->does) {
     case EFFECT_LOCK:
     case EFFECT_READ_LOCK: {
         struct walk locking = *walk;
-        value_id address = model_argument(walk->paths->program, value_at(walk->paths->program, walk->at), model->object);
+        value_id address = model_argument(walk->paths->program,
+                                          value_at(walk->paths->program, walk->at), model->object);
         locking.state.facts = assume_followed(&walk->reasoner, walk->state.facts, address);
         acquire(&locking, model, subject, edge);
         break;
@@ -171,7 +211,8 @@ void walk_effect(const struct walk *walk, function_id function)
         release(walk, subject, edge);
         break;
     case EFFECT_ONCE_BEGIN:
-        apply(walk, lockset_acquire(walk->paths->locksets, walk->state.locks, subject), NONZERO_INTERVAL, edge);
+        apply(walk, lockset_acquire(walk->paths->locksets, walk->state.locks, subject),
+              NONZERO_INTERVAL, edge);
         fail_attempt(walk, EXACTLY(0), edge);
         break;
     case EFFECT_CONDITION_WAIT:
@@ -201,7 +242,8 @@ static facts_id with_outcome(const struct walk *walk, bool taken)
 {
     const struct program *program = walk->paths->program;
     const struct value *atomic = value_at(program, walk->at);
-    facts_id facts = facts_with(&walk->reasoner, walk->state.facts, walk->at, taken ? EXACTLY(0) : NONZERO_INTERVAL);
+    facts_id facts = facts_with(&walk->reasoner, walk->state.facts, walk->at,
+                                taken ? EXACTLY(0) : NONZERO_INTERVAL);
     for (value_id id = walk->at + 1; id < block_at(program, atomic->block)->last; id++) {
         const struct value *use = value_at(program, id);
         if (use->op == OP_SWAPPED && use->a == walk->at)
@@ -214,7 +256,10 @@ void walk_atomic_lock(const struct walk *walk)
 {
     struct locksets *locksets = walk->paths->locksets;
     struct held_lock lock = lock_at(walk, value_at(walk->paths->program, walk->at)->a, LOCK_ATOMIC);
-    struct path_edge edge = {.kind = EDGE_EFFECT, .effect = EFFECT_UNLOCK, .subject = lockset_of(locksets, &lock, 1), .successor = NO_SUCCESSOR};
+    struct path_edge edge = {.kind = EDGE_EFFECT,
+                             .effect = EFFECT_UNLOCK,
+                             .subject = lockset_of(locksets, &lock, 1),
+                             .successor = NO_SUCCESSOR};
     if (walk->paths->idioms->roles[walk->at] == ROLE_RELEASE) {
         apply(walk, lockset_release(locksets, walk->state.locks, lock), ANY_INTERVAL, edge);
         return;

@@ -62,12 +62,15 @@ static facts_id store(struct paths *paths, facts_id id, term_id term, struct int
 static int64_t moved(int64_t bound, int64_t by)
 {
     int64_t sum;
-    return bound == INT64_MIN || bound == INT64_MAX || __builtin_add_overflow(bound, by, &sum) ? bound : sum;
+    return bound == INT64_MIN || bound == INT64_MAX || __builtin_add_overflow(bound, by, &sum)
+               ? bound
+               : sum;
 }
 
 static struct interval shifted(struct interval interval, int64_t by)
 {
-    return (struct interval){moved(interval.low, by), moved(interval.high, by), moved(interval.hole, by)};
+    return (struct interval){moved(interval.low, by), moved(interval.high, by),
+                             moved(interval.hole, by)};
 }
 
 /* Empty when low > high. */
@@ -108,7 +111,8 @@ static struct interval solutions(unsigned compare, int64_t limit)
     int64_t strict = !(outcomes & COMPARE_EQUAL);
     int64_t least = compare & COMPARE_UNSIGNED ? 0 : INT64_MIN;
     return (struct interval){outcomes & COMPARE_LESS ? least : moved(limit, strict),
-                             outcomes & COMPARE_GREATER ? INT64_MAX : moved(limit, -strict), INT64_MIN};
+                             outcomes & COMPARE_GREATER ? INT64_MAX : moved(limit, -strict),
+                             INT64_MIN};
 }
 
 static term_id subject_of(const struct reasoner *reasoner, value_id value)
@@ -119,7 +123,8 @@ static term_id subject_of(const struct reasoner *reasoner, value_id value)
 
 static uint32_t test_count(const struct reasoner *reasoner, value_id value)
 {
-    return map_get(&reasoner->paths->test_counts, pair_key(reasoner->function, subject_of(reasoner, value)));
+    return map_get(&reasoner->paths->test_counts,
+                   pair_key(reasoner->function, subject_of(reasoner, value)));
 }
 
 bool is_tested(const struct reasoner *reasoner, value_id value)
@@ -134,11 +139,13 @@ static void count_test(const struct reasoner *reasoner, value_id id, unsigned de
     const struct value *value = value_at(program, id);
     if (!id || value->op == OP_CONSTANT || !depth--)
         return;
-    uint32_t *count = map_slot(paths->arena, &paths->test_counts, pair_key(reasoner->function, subject_of(reasoner, id)));
+    uint32_t *count = map_slot(paths->arena, &paths->test_counts,
+                               pair_key(reasoner->function, subject_of(reasoner, id)));
     /* A caller may test a parameter too. */
     *count += value->op == OP_PARAMETER ? 2 : 1;
     bool first = *count == 1;
-    if (value->op == OP_COMPARE || value->op == OP_SELECT || (value->op == OP_BINARY && value->flags & VALUE_BOOLEAN)) {
+    if (value->op == OP_COMPARE || value->op == OP_SELECT ||
+        (value->op == OP_BINARY && value->flags & VALUE_BOOLEAN)) {
         count_test(reasoner, value->a, depth);
         count_test(reasoner, value->b, depth);
         count_test(reasoner, value->op == OP_SELECT ? value->c : 0, depth);
@@ -155,7 +162,8 @@ static void count_tests(const struct reasoner *reasoner)
         const struct value *value = value_at(program, id);
         if (value->op == OP_BRANCH || value->op == OP_SWITCH || value->op == OP_RETURN)
             count_test(reasoner, value->a, CONDITION_DEPTH);
-        else if (value->op == OP_CALL && has_body(reasoner->paths->values->library, direct_callee(program, value)) &&
+        else if (value->op == OP_CALL &&
+                 has_body(reasoner->paths->values->library, direct_callee(program, value)) &&
                  lock_balance(reasoner->paths->idioms, value))
             for (uint32_t i = 0; i < value->number; i++)
                 count_test(reasoner, argument_of(program, value, i), 1);
@@ -164,14 +172,17 @@ static void count_tests(const struct reasoner *reasoner)
 
 struct reasoner reasoner_for(struct paths *paths, instance_id instance)
 {
-    struct reasoner reasoner = {paths, instance_at(paths, instance)->evaluation, instance_function(paths, instance),
+    struct reasoner reasoner = {paths, instance_at(paths, instance)->evaluation,
+                                instance_function(paths, instance),
                                 (instance_traits(paths, instance) & FRAME_SPLITS) != 0};
-    if (reasoner.enabled && map_add(paths->arena, &paths->test_counts, pair_key(reasoner.function, 0)))
+    if (reasoner.enabled &&
+        map_add(paths->arena, &paths->test_counts, pair_key(reasoner.function, 0)))
         count_tests(&reasoner);
     return reasoner;
 }
 
-static struct interval interval_within(const struct reasoner *reasoner, facts_id facts, value_id id, unsigned depth)
+static struct interval interval_within(const struct reasoner *reasoner, facts_id facts, value_id id,
+                                       unsigned depth)
 {
     const struct value *value = value_at(reasoner->paths->program, id);
     struct datum datum = datum_of(&reasoner->evaluation, id);
@@ -182,13 +193,16 @@ static struct interval interval_within(const struct reasoner *reasoner, facts_id
         return known;
     struct terms *terms = reasoner->paths->values->terms;
     term_id term = strict_term_of(terms, id);
-    known = both(known, shifted(lookup(reasoner->paths, facts, term_base(terms, term)), term_offset(terms, term)));
+    known = both(known, shifted(lookup(reasoner->paths, facts, term_base(terms, term)),
+                                term_offset(terms, term)));
     if (value->op == OP_SELECT) {
         struct interval condition = interval_within(reasoner, facts, value->c, depth);
         if (!may_be(condition, 0) || !condition.high)
-            return interval_within(reasoner, facts, may_be(condition, 0) ? value->b : value->a, depth);
+            return interval_within(reasoner, facts, may_be(condition, 0) ? value->b : value->a,
+                                   depth);
     }
-    struct interval limit = value->op == OP_COMPARE ? interval_within(reasoner, facts, value->b, depth) : ANY_INTERVAL;
+    struct interval limit =
+        value->op == OP_COMPARE ? interval_within(reasoner, facts, value->b, depth) : ANY_INTERVAL;
     if (limit.low != limit.high)
         return known;
     struct interval left = interval_within(reasoner, facts, value->a, depth);
@@ -202,7 +216,8 @@ struct interval interval_of(const struct reasoner *reasoner, facts_id facts, val
     return interval_within(reasoner, facts, value, CONDITION_DEPTH);
 }
 
-static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id id, struct interval wanted, unsigned depth)
+static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id id,
+                       struct interval wanted, unsigned depth)
 {
     const struct value *value = value_at(reasoner->paths->program, id);
     if (facts == IMPOSSIBLE || !depth--)
@@ -215,41 +230,53 @@ static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id
     if (value->op == OP_CONSTANT)
         return facts;
     bool decided = now.low == now.high;
-    struct interval limit = value->op == OP_COMPARE ? interval_of(reasoner, facts, value->b) : ANY_INTERVAL;
+    struct interval limit =
+        value->op == OP_COMPARE ? interval_of(reasoner, facts, value->b) : ANY_INTERVAL;
     if (decided && limit.low == limit.high)
-        return assume(reasoner, facts, value->a, solutions(value->detail ^ (now.low ? 0 : COMPARE_ANY), limit.low), depth);
-    if (decided && value->op == OP_BINARY && value->flags & VALUE_BOOLEAN && value->detail == (now.low ? BINARY_AND : BINARY_OR))
-        facts = assume(reasoner, assume(reasoner, facts, value->a, now, depth), value->b, now, depth);
+        return assume(reasoner, facts, value->a,
+                      solutions(value->detail ^ (now.low ? 0 : COMPARE_ANY), limit.low), depth);
+    if (decided && value->op == OP_BINARY && value->flags & VALUE_BOOLEAN &&
+        value->detail == (now.low ? BINARY_AND : BINARY_OR))
+        facts =
+            assume(reasoner, assume(reasoner, facts, value->a, now, depth), value->b, now, depth);
     if (facts == IMPOSSIBLE || test_count(reasoner, id) < 2)
         return facts;
     struct terms *terms = reasoner->paths->values->terms;
-    return store(reasoner->paths, facts, subject_of(reasoner, id), shifted(now, -term_offset(terms, strict_term_of(terms, id))));
+    return store(reasoner->paths, facts, subject_of(reasoner, id),
+                 shifted(now, -term_offset(terms, strict_term_of(terms, id))));
 }
 
-facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block, uint32_t successor)
+facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block,
+                          uint32_t successor)
 {
     const struct program *program = reasoner->paths->program;
     const struct value *exit = terminator_of(program, block);
     if (!reasoner->enabled || (exit->op != OP_BRANCH && exit->op != OP_SWITCH))
         return facts;
     if (exit->op == OP_BRANCH)
-        return assume(reasoner, facts, exit->a, successor ? EXACTLY(0) : NONZERO_INTERVAL, CONDITION_DEPTH);
+        return assume(reasoner, facts, exit->a, successor ? EXACTLY(0) : NONZERO_INTERVAL,
+                      CONDITION_DEPTH);
     const value_id *cases = program->lists.items + exit->c;
     if (successor)
-        return assume(reasoner, facts, exit->a, EXACTLY(value_at(program, cases[successor - 1])->number), CONDITION_DEPTH);
+        return assume(reasoner, facts, exit->a,
+                      EXACTLY(value_at(program, cases[successor - 1])->number), CONDITION_DEPTH);
     for (uint32_t i = 0; i + 1 < block_at(program, block)->successors.count; i++)
-        facts = assume(reasoner, facts, exit->a, solutions(COMPARE_UNEQUAL, value_at(program, cases[i])->number), CONDITION_DEPTH);
+        facts = assume(reasoner, facts, exit->a,
+                       solutions(COMPARE_UNEQUAL, value_at(program, cases[i])->number),
+                       CONDITION_DEPTH);
     return facts;
 }
 
-facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id value, struct interval interval)
+facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id value,
+                    struct interval interval)
 {
     if (!is_tested(reasoner, value) || (!facts && is_any(interval)))
         return facts;
     return store(reasoner->paths, facts, subject_of(reasoner, value), interval);
 }
 
-static facts_id without_values_from(struct paths *paths, facts_id id, value_id first, bool keep_loads)
+static facts_id without_values_from(struct paths *paths, facts_id id, value_id first,
+                                    bool keep_loads)
 {
     uint32_t count;
     const struct fact *facts = facts_in(paths, id, &count);
@@ -262,7 +289,8 @@ static facts_id without_values_from(struct paths *paths, facts_id id, value_id f
     return list.count == count ? id : commit(paths, &list);
 }
 
-facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from, block_id to)
+facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from,
+                          block_id to)
 {
     const struct program *program = reasoner->paths->program;
     if (!reasoner->enabled)
@@ -276,8 +304,10 @@ facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block
             if (phi_block(program, phi, i) != from)
                 continue;
             /* Following a counter would unroll its loop. */
-            bool counts = term_offset(reasoner->paths->values->terms, strict_term_of(reasoner->paths->values->terms, incoming));
-            after = facts_with(reasoner, after, id, counts ? ANY_INTERVAL : interval_of(reasoner, facts, incoming));
+            bool counts = term_offset(reasoner->paths->values->terms,
+                                      strict_term_of(reasoner->paths->values->terms, incoming));
+            after = facts_with(reasoner, after, id,
+                               counts ? ANY_INTERVAL : interval_of(reasoner, facts, incoming));
             break;
         }
     }
@@ -292,7 +322,8 @@ facts_id facts_at_exit(const struct reasoner *reasoner, facts_id facts, value_id
     /* As above, for recursion. */
     if (!result || term_offset(terms, strict_term_of(terms, result)))
         return kept;
-    return store(paths, kept, term_parameter(terms, RESULT_PARAMETER), interval_of(reasoner, facts, result));
+    return store(paths, kept, term_parameter(terms, RESULT_PARAMETER),
+                 interval_of(reasoner, facts, result));
 }
 
 struct interval result_interval(struct paths *paths, facts_id at_exit)
@@ -300,7 +331,8 @@ struct interval result_interval(struct paths *paths, facts_id at_exit)
     return lookup(paths, at_exit, term_parameter(paths->values->terms, RESULT_PARAMETER));
 }
 
-facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value_id call, facts_id at_exit)
+facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value_id call,
+                          facts_id at_exit)
 {
     struct paths *paths = reasoner->paths;
     uint32_t count;
@@ -311,7 +343,8 @@ facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value
         if (argument)
             facts = assume(reasoner, facts, argument, learned[i].interval, CONDITION_DEPTH);
     }
-    return facts == IMPOSSIBLE ? facts : facts_with(reasoner, facts, call, result_interval(paths, at_exit));
+    return facts == IMPOSSIBLE ? facts
+                               : facts_with(reasoner, facts, call, result_interval(paths, at_exit));
 }
 
 facts_id facts_merge(struct paths *paths, facts_id a, facts_id b, bool widen)
@@ -322,7 +355,8 @@ facts_id facts_merge(struct paths *paths, facts_id a, facts_id b, bool widen)
     const struct fact *facts = facts_in(paths, a, &count);
     struct fact_list list = {.count = 0};
     for (uint32_t i = 0; i < count; i++) {
-        struct interval merged = one_of(facts[i].interval, lookup(paths, b, (term_id)facts[i].term));
+        struct interval merged =
+            one_of(facts[i].interval, lookup(paths, b, (term_id)facts[i].term));
         if (!is_any(merged) && !(widen && memcmp(&merged, &facts[i].interval, sizeof merged) != 0))
             list.items[list.count++] = (struct fact){facts[i].term, merged};
     }

@@ -31,18 +31,23 @@ bool may_be(struct interval interval, int64_t number);
 bool is_tested(const struct reasoner *reasoner, value_id value);
 
 /* These may give IMPOSSIBLE. */
-facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block, uint32_t successor);
-facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value_id call, facts_id at_exit);
+facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block,
+                          uint32_t successor);
+facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value_id call,
+                          facts_id at_exit);
 
 /* A pointer that has been followed is not null. */
 facts_id assume_followed(const struct reasoner *reasoner, facts_id facts, value_id address);
 
 /* For a value that has just been made. */
-facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id value, struct interval interval);
-facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from, block_id to);
+facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id value,
+                    struct interval interval);
+facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from,
+                          block_id to);
 /* Only what concerns the parameters and the result. */
 facts_id facts_at_exit(const struct reasoner *reasoner, facts_id facts, value_id result);
-/* With `widen`, a fact of `a` that `b` would loosen is dropped, which bounds how often it changes. */
+/* With `widen`, a fact of `a` that `b` would loosen is dropped, which bounds how often it changes.
+ */
 facts_id facts_merge(struct paths *paths, facts_id a, facts_id b, bool widen);
 /* From the facts of an exit. */
 struct interval result_interval(struct paths *paths, facts_id at_exit);

@@ -35,6 +35,13 @@ static void run(struct paths *paths, instance_id id)
     instance_at(paths, id)->running = false;
 }
 
+static void enqueue_callers(struct paths *paths, instance_id id)
+{
+    const id_vec *callers = &instance_at(paths, id)->callers;
+    for (uint32_t i = 0; i < callers->count; i++)
+        enqueue(paths, callers->items[i]);
+}
+
 /* An exit has no code of its own: it is the callers that must be walked again. */
 static void changed(struct paths *paths, path_node_id id)
 {
@@ -42,9 +49,15 @@ static void changed(struct paths *paths, path_node_id id)
         enqueue(paths, id);
         return;
     }
-    const id_vec *callers = &instance_at(paths, node_at(paths, id)->instance)->callers;
-    for (uint32_t i = 0; i < callers->count; i++)
-        enqueue(paths, callers->items[i]);
+    enqueue_callers(paths, node_at(paths, id)->instance);
+}
+
+void note_release(const struct walk *walk, uint64_t mask)
+{
+    struct instance *instance = instance_at(walk->paths, walk->instance);
+    if (mask & ~instance->released)
+        enqueue_callers(walk->paths, walk->instance);
+    instance->released |= mask;
 }
 
 /* Values are numbered from past the kinds of exit. */
@@ -71,7 +84,9 @@ static path_node_id class_for(struct paths *paths, struct path_node *wanted)
 {
     path_node_id same_locks = 0, merged = 0;
     uint32_t classes = 0;
-    for (path_node_id id = map_get(&instance_at(paths, wanted->instance)->classes, class_key(wanted)); id; id = node_at(paths, id)->next_class) {
+    for (path_node_id id =
+             map_get(&instance_at(paths, wanted->instance)->classes, class_key(wanted));
+         id; id = node_at(paths, id)->next_class) {
         const struct path_node *node = node_at(paths, id);
         if (node->merged)
             merged = id;
@@ -106,7 +121,8 @@ static path_node_id reach(struct paths *paths, struct path_node wanted)
 static uint64_t edge_key(path_node_id from, const struct path_edge *edge)
 {
     uint32_t details = (uint32_t)edge->successor << 16 | (uint32_t)edge->kind << 8 | edge->failed;
-    const uint32_t words[] = {from, edge->to, edge->callee, edge->callee_exit, edge->function, edge->inherited, details};
+    const uint32_t words[] = {from,           edge->to,        edge->callee, edge->callee_exit,
+                              edge->function, edge->inherited, details};
     return hash_bytes(words, sizeof words);
 }
 
@@ -116,10 +132,12 @@ bool add_edge(const struct walk *walk, struct path_edge edge)
     struct paths *paths = walk->paths;
     struct path_node *node = node_at(paths, walk->node);
     uint32_t listed = 0;
-    for (const struct path_edge *old = first_edge(paths, walk->node); old && listed < LISTED_EDGES; old = edge_at(paths, old->next), listed++)
+    for (const struct path_edge *old = first_edge(paths, walk->node); old && listed < LISTED_EDGES;
+         old = edge_at(paths, old->next), listed++)
         if (old->to == edge.to && edge_key(walk->node, old) == edge_key(walk->node, &edge))
             return false;
-    if (listed == LISTED_EDGES && !map_add(paths->arena, &paths->further_edges, edge_key(walk->node, &edge)))
+    if (listed == LISTED_EDGES &&
+        !map_add(paths->arena, &paths->further_edges, edge_key(walk->node, &edge)))
         return false;
     uint32_t id = VEC_PUSH(paths->arena, paths->edges, edge);
     *(node->last_edge ? &paths->edges.items[node->last_edge].next : &node->first_edge) = id;
@@ -127,7 +145,8 @@ bool add_edge(const struct walk *walk, struct path_edge edge)
     return true;
 }
 
-static void step_to(const struct walk *walk, struct path_node wanted, struct path_state state, struct path_edge edge)
+static void step_to(const struct walk *walk, struct path_node wanted, struct path_state state,
+                    struct path_edge edge)
 {
     wanted.instance = walk->instance;
     wanted.before = walk->node;
@@ -138,13 +157,15 @@ static void step_to(const struct walk *walk, struct path_node wanted, struct pat
     add_edge(walk, edge);
 }
 
-void continue_at(const struct walk *walk, value_id value, struct path_state state, struct path_edge edge)
+void continue_at(const struct walk *walk, value_id value, struct path_state state,
+                 struct path_edge edge)
 {
     if (state.facts != IMPOSSIBLE)
         step_to(walk, (struct path_node){.first = value, .last = value}, state, edge);
 }
 
-void leave(const struct walk *walk, enum exit_kind kind, value_id result, struct path_state state, struct path_edge edge)
+void leave(const struct walk *walk, enum exit_kind kind, value_id result, struct path_state state,
+           struct path_edge edge)
 {
     state.locks = state.locks ? locks_at_exit(walk->paths->locksets, state.locks, result) : 0;
     state.started = state.started ? set_single(&walk->paths->started_sets, 0) : 0;
@@ -158,7 +179,8 @@ struct datum *general_arguments(struct paths *paths, frame_id frame)
     paths->argument_draft.count = 0;
     VEC_EXTEND(paths->arena, paths->argument_draft, function->parameter_count + 1);
     for (uint32_t i = 0; i < function->parameter_count; i++)
-        paths->argument_draft.items[i].targets = points_to(paths->values->pointers, frame, function->values.first + i);
+        paths->argument_draft.items[i].targets =
+            points_to(paths->values->pointers, frame, function->values.first + i);
     return paths->argument_draft.items;
 }
 
@@ -175,34 +197,37 @@ static uint32_t instance_limit(const struct paths *paths, frame_id frame)
 }
 
 /* Precision goes in steps: first the numbers, then the targets, and last the ownership. */
-static bool generalise(struct paths *paths, frame_id frame, struct datum *arguments)
+static void generalise(struct paths *paths, frame_id frame, struct datum *arguments)
 {
     const struct function *function = frame_function(paths->values->pointers, frame);
     uint32_t used = paths->summaries[frame].instance_count, limit = instance_limit(paths, frame);
     for (uint32_t i = 0; used >= limit && i < function->parameter_count; i++) {
         arguments[i].number = arguments[i].certainty = 0;
         if (used >= 2 * limit)
-            arguments[i].targets = points_to(paths->values->pointers, frame, function->values.first + i);
+            arguments[i].targets =
+                points_to(paths->values->pointers, frame, function->values.first + i);
         if (used >= 2 * limit + (limit ? MOST_INSTANCES : FEWEST_INSTANCES))
             arguments[i].own = arguments[i].shift = 0;
     }
-    return used >= 2 * limit;
 }
 
 /* The first instance with these arguments, whose evaluation the others share. */
 static uint32_t *first_instance(struct paths *paths, frame_id frame, const struct datum *arguments)
 {
-    size_t size = frame_function(paths->values->pointers, frame)->parameter_count * sizeof *arguments;
-    return map_slot(paths->arena, &paths->evaluated, pair_key(frame, intern(paths->arena, &paths->arguments, arguments, size)));
+    size_t size =
+        frame_function(paths->values->pointers, frame)->parameter_count * sizeof *arguments;
+    return map_slot(paths->arena, &paths->evaluated,
+                    pair_key(frame, intern(paths->arena, &paths->arguments, arguments, size)));
 }
 
-instance_id instance_for(struct paths *paths, frame_id frame, struct datum *arguments, lockset_id locks)
+instance_id instance_for(struct paths *paths, frame_id frame, struct datum *arguments,
+                         lockset_id locks)
 {
     const struct function *function = frame_function(paths->values->pointers, frame);
     struct instance instance = {.entry_locks = locks, .running = true};
     uint32_t *first = first_instance(paths, frame, arguments);
     if (!*first) {
-        instance.general = generalise(paths, frame, arguments);
+        generalise(paths, frame, arguments);
         first = first_instance(paths, frame, arguments);
     }
     if (*first) {
@@ -210,7 +235,7 @@ instance_id instance_for(struct paths *paths, frame_id frame, struct datum *argu
         if (known)
             return known;
         instance.evaluation = instance_at(paths, *first)->evaluation;
-        instance.general = instance_at(paths, *first)->general;
+
     } else {
         *first = paths->instances.count;
         instance.evaluation = evaluate(paths->values, frame, arguments);
@@ -220,9 +245,11 @@ instance_id instance_for(struct paths *paths, frame_id frame, struct datum *argu
     instance_id id = VEC_PUSH(paths->arena, paths->instances, instance);
     map_put(paths->arena, &paths->instance_of, pair_key(*first, locks), id);
     value_id entry = block_at(paths->program, function->blocks.first)->first;
-    add_node(paths, (struct path_node){.instance = id, .first = entry, .last = entry, .locks = locks});
+    add_node(paths,
+             (struct path_node){.instance = id, .first = entry, .last = entry, .locks = locks});
     /* Recursion would otherwise be walked again as each of its functions is found to return. */
-    if (paths->summaries[frame].traits & FRAME_RECURSIVE && !(paths->summaries[frame].traits & FRAME_SPLITS))
+    if (paths->summaries[frame].traits & FRAME_RECURSIVE &&
+        !(paths->summaries[frame].traits & FRAME_SPLITS))
         add_node(paths, (struct path_node){.instance = id, .exit = EXIT_RETURN});
     run(paths, id);
     return id;

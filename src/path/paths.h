@@ -1,9 +1,9 @@
 /* Paths through the program, with calls inlined by reference.
  *
- * An *instance* is a function with its arguments and the locks that it may touch; it is analysed
- * once and shared by all calls that agree on those. Its graph has a *node* for each stretch of
- * code and class of paths that reach it. Paths are of one class when they hold the same locks
- * and have started the same threads, so 40 branches in a row make one class, and
+ * An *instance* is a function with its arguments and the caller's locks that it releases; it is
+ * analysed once and shared by all calls that agree on those. Its graph has a *node* for each
+ * stretch of code and class of paths that reach it. Paths are of one class when they hold the same
+ * locks and have started the same threads, so 40 branches in a row make one class, and
  *
  *     if (f) lock(m);   ...   if (f) unlock(m);
  *
@@ -27,11 +27,11 @@ struct path_node {
     set_id started; /* the calls, outside loops, that started threads */
     facts_id facts;
     uint32_t first_edge, last_edge;
-    path_node_id before; /* on one real path to here */
+    path_node_id before;     /* on one real path to here */
     path_node_id next_class; /* at the same point */
-    uint32_t index; /* within the instance */
-    uint8_t exit;   /* enum exit_kind */
-    bool merged;    /* the budget of classes ran out, and this one takes all the rest */
+    uint32_t index;          /* within the instance */
+    uint8_t exit;            /* enum exit_kind */
+    bool merged;             /* the budget of classes ran out, and this one takes all the rest */
     bool queued;
     uint8_t changes;
 };
@@ -50,10 +50,10 @@ struct path_edge {
     path_node_id to;
     instance_id callee;
     path_node_id callee_exit;
-    lockset_id inherited;  /* EDGE_ENTER: held here, and not passed to the callee */
-    lockset_id subject;    /* the lock or object operated on, alone in a set */
-    lockset_id matched;    /* the held lock that this refers to, likewise */
-    function_id function;  /* the library function, if any */
+    lockset_id inherited; /* EDGE_ENTER: held here, and not passed to the callee */
+    lockset_id subject;   /* the lock or object operated on, alone in a set */
+    lockset_id matched;   /* the held lock that this refers to, likewise */
+    function_id function; /* the library function, if any */
     uint16_t successor;
     uint8_t kind, role, effect, outcome;
     bool failed;   /* a try that did not succeed */
@@ -66,7 +66,7 @@ struct instance {
     lockset_id entry_locks;
     id_vec nodes; /* the first is the entry */
     id_vec exits;
-    bool general; /* it stands for calls with different arguments */
+    uint64_t released; /* mask of the locks that it releases, or waits with, and does not hold */
     /* For the walk: */
     struct map classes; /* point -> its newest node */
     struct heap queue;
@@ -119,7 +119,8 @@ struct paths *find_paths(struct values *values);
 /* The thread objects that a call may join, itself or in what it calls. */
 set_id joined_by_call(struct paths *paths, frame_id frame, value_id call);
 /* False if an instance's own pointers rule out a callee that its frame may have. */
-bool callee_applies(const struct paths *paths, const struct evaluation *evaluation, value_id call, struct callee callee);
+bool callee_applies(const struct paths *paths, const struct evaluation *evaluation, value_id call,
+                    struct callee callee);
 
 static inline struct instance *instance_at(const struct paths *paths, instance_id id)
 {
@@ -157,7 +158,8 @@ static inline uint32_t instance_traits(const struct paths *paths, instance_id id
     return paths->summaries[instance_at(paths, id)->evaluation.frame].traits;
 }
 
-static inline const struct model *edge_model(const struct paths *paths, const struct path_edge *edge)
+static inline const struct model *edge_model(const struct paths *paths,
+                                             const struct path_edge *edge)
 {
     const struct binding *binding = binding_of(paths->values->library, edge->function);
     return binding ? binding->model : NULL;

@@ -2,15 +2,19 @@
 #include "path/walk.h"
 #include "support/components.h"
 
-static set_id argument_targets(struct paths *paths, frame_id frame, value_id call, unsigned position)
+static set_id argument_targets(struct paths *paths, frame_id frame, value_id call,
+                               unsigned position)
 {
-    return points_to(paths->values->pointers, frame, model_argument(paths->program, value_at(paths->program, call), position));
+    return points_to(paths->values->pointers, frame,
+                     model_argument(paths->program, value_at(paths->program, call), position));
 }
 
-static set_id joined_by_model(struct paths *paths, frame_id frame, value_id call, const struct model *model)
+static set_id joined_by_model(struct paths *paths, frame_id frame, value_id call,
+                              const struct model *model)
 {
     set_id handles = argument_targets(paths, frame, call, model->object);
-    return model->by_address ? pointers_load(paths->values->pointers, handles, POINTER_SIZE, 0) : handles;
+    return model->by_address ? pointers_load(paths->values->pointers, handles, POINTER_SIZE, 0)
+                             : handles;
 }
 
 set_id joined_by_call(struct paths *paths, frame_id frame, value_id call)
@@ -34,12 +38,14 @@ static void touch_lock(struct paths *paths, struct frame_summary *summary, set_i
     summary->touched_locks |= lock_mask(paths->locksets, targets);
 }
 
-static void note_effect(struct paths *paths, frame_id frame, value_id call, const struct binding *binding)
+static void note_effect(struct paths *paths, frame_id frame, value_id call,
+                        const struct binding *binding)
 {
     struct frame_summary *summary = &paths->summaries[frame];
     const struct model *model = binding->model;
     set_id object = model->lock_name
-                        ? set_single(&paths->values->memory->sets, global_target(paths->values->pointers, binding->state))
+                        ? set_single(&paths->values->memory->sets,
+                                     global_target(paths->values->pointers, binding->state))
                         : argument_targets(paths, frame, call, model->object);
     summary->traits |= FRAME_MATTERS;
     switch (model->does) {
@@ -59,7 +65,8 @@ static void note_effect(struct paths *paths, frame_id frame, value_id call, cons
         touch_lock(paths, summary, object);
         break;
     case EFFECT_JOIN_THREAD:
-        summary->joined = set_union(&paths->values->memory->sets, summary->joined, joined_by_model(paths, frame, call, model));
+        summary->joined = set_union(&paths->values->memory->sets, summary->joined,
+                                    joined_by_model(paths, frame, call, model));
         summary->traits |= FRAME_ORDERS;
         break;
     case EFFECT_BARRIER_WAIT:
@@ -77,10 +84,12 @@ static void note_effect(struct paths *paths, frame_id frame, value_id call, cons
     }
 }
 
-static bool model_touches_shared(struct paths *paths, frame_id frame, value_id call, const struct model *model)
+static bool model_touches_shared(struct paths *paths, frame_id frame, value_id call,
+                                 const struct model *model)
 {
     struct values *values = paths->values;
-    list_call_accesses(paths->program, model, value_at(paths->program, call), paths->arena, &values->call_accesses);
+    list_call_accesses(paths->program, model, value_at(paths->program, call), paths->arena,
+                       &values->call_accesses);
     for (uint32_t i = 0; i < values->call_accesses.count; i++) {
         value_id address = values->call_accesses.items[i].address;
         if (!address || any_shared(values, points_to(values->pointers, frame, address)))
@@ -101,7 +110,8 @@ static void note_call(struct paths *paths, frame_id frame, value_id call, id_vec
             summary->traits |= FRAME_SPLITS | FRAME_CREATES;
         if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)
             summary->traits |= FRAME_MATTERS | FRAME_ORDERS;
-        if (callee.frame && (callee.role == CALL_DIRECT || callee.role == CALL_BACK || callee.role == CALL_ESCAPED))
+        if (callee.frame &&
+            (callee.role == CALL_DIRECT || callee.role == CALL_BACK || callee.role == CALL_ESCAPED))
             VEC_PUSH(paths->arena, *callees_here, callee.frame);
         if (binding && binding->model->does)
             note_effect(paths, frame, call, binding);
@@ -129,7 +139,8 @@ static void summarise_frame(struct paths *paths, frame_id frame, id_vec *callees
             touch_lock(paths, summary, points_to(values->pointers, frame, value->a));
         else if (role == ROLE_SIGNAL || (value->op == OP_BRANCH && flag_test_at(paths->idioms, id)))
             summary->traits |= FRAME_MATTERS | FRAME_ORDERS;
-        else if (!(summary->traits & FRAME_MATTERS) && (value->op == OP_LOAD || writes_memory(value)) &&
+        else if (!(summary->traits & FRAME_MATTERS) &&
+                 (value->op == OP_LOAD || writes_memory(value)) &&
                  any_shared(values, points_to(values->pointers, frame, value->a)))
             summary->traits |= FRAME_MATTERS;
     }
@@ -155,14 +166,17 @@ static void keep_named_functions(struct paths *paths)
     for (value_id id = 1; config->relations_count && id < program->values.count; id++) {
         function_id callee = direct_callee(program, value_at(program, id));
         for (unsigned i = 0; callee && i < config->relations_count; i++) {
-            const char *first = config->relations[i].first.call, *then = config->relations[i].then.call;
-            if ((first && function_has_name(program, callee, first)) || (then && function_has_name(program, callee, then)))
+            const char *first = config->relations[i].first.call,
+                       *then = config->relations[i].then.call;
+            if ((first && function_has_name(program, callee, first)) ||
+                (then && function_has_name(program, callee, then)))
                 keep_function(paths, function_of(program, id));
         }
     }
 }
 
-static void include(struct paths *paths, struct frame_summary *summary, const struct frame_summary *other)
+static void include(struct paths *paths, struct frame_summary *summary,
+                    const struct frame_summary *other)
 {
     summary->traits |= other->traits & ~FRAME_RECURSIVE;
     summary->touched_locks |= other->touched_locks;
@@ -181,7 +195,9 @@ void summarise_frames(struct paths *paths)
     struct components components = find_components(paths->arena, callees, count);
     for (uint32_t first = 0, end = 0; first < count; first = end) {
         struct frame_summary whole = {0};
-        for (; end < count && components.of[components.order[end]] == components.of[components.order[first]]; end++) {
+        for (; end < count &&
+               components.of[components.order[end]] == components.of[components.order[first]];
+             end++) {
             frame_id frame = components.order[end];
             include(paths, &whole, &paths->summaries[frame]);
             for (uint32_t i = 0; i < callees[frame].count; i++)
@@ -191,7 +207,8 @@ void summarise_frames(struct paths *paths)
             struct frame_summary *summary = &paths->summaries[components.order[i]];
             summary->weight = 0;
             include(paths, summary, &whole);
-            summary->traits |= components.cyclic[components.order[i]] && summary->returns ? FRAME_RECURSIVE : 0;
+            summary->traits |=
+                components.cyclic[components.order[i]] && summary->returns ? FRAME_RECURSIVE : 0;
         }
     }
 }

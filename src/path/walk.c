@@ -1,7 +1,8 @@
 /* Walks one node: up to the first value that changes the state, or to the end of its block. */
 #include "path/walk.h"
 
-void follow_successor(const struct walk *walk, uint32_t successor, struct path_state state, struct path_edge edge)
+void follow_successor(const struct walk *walk, uint32_t successor, struct path_state state,
+                      struct path_edge edge)
 {
     struct paths *paths = walk->paths;
     block_id from = value_at(paths->program, walk->at)->block;
@@ -17,17 +18,20 @@ static void walk_branch(const struct walk *walk, const struct value *exit)
 {
     struct paths *paths = walk->paths;
     const struct evaluation *evaluation = &walk->reasoner.evaluation;
-    uint32_t count = exit->flags & VALUE_INVOKE ? 1 : successors_of(paths->program, exit->block).count;
+    uint32_t count =
+        exit->flags & VALUE_INVOKE ? 1 : successors_of(paths->program, exit->block).count;
     enum role role = paths->idioms->roles[walk->at];
     uint32_t forced = role == ROLE_FORCE_SECOND;
-    bool is_forced = role != ROLE_NONE && edge_is_open(paths->values, evaluation, exit->block, forced);
+    bool is_forced =
+        role != ROLE_NONE && edge_is_open(paths->values, evaluation, exit->block, forced);
     for (uint32_t i = 0; i < count; i++) {
         if (is_forced ? i != forced : !edge_is_open(paths->values, evaluation, exit->block, i))
             continue;
         struct path_state state = walk->state;
         if (!is_forced)
             state.facts = assume_successor(&walk->reasoner, state.facts, exit->block, i);
-        follow_successor(walk, i, state, (struct path_edge){.successor = (uint16_t)MIN(i, NO_SUCCESSOR - 1)});
+        follow_successor(walk, i, state,
+                         (struct path_edge){.successor = (uint16_t)MIN(i, NO_SUCCESSOR - 1)});
     }
 }
 
@@ -79,7 +83,11 @@ static bool walk_value(const struct walk *walk)
 void walk_node(struct paths *paths, path_node_id id)
 {
     const struct path_node *node = node_at(paths, id);
-    struct walk walk = {paths, node->instance, id, node->first, {node->locks, node->started, node->facts},
+    struct walk walk = {paths,
+                        node->instance,
+                        id,
+                        node->first,
+                        {node->locks, node->started, node->facts},
                         reasoner_for(paths, node->instance)};
     while (!walk_value(&walk))
         walk.at++;

@@ -23,19 +23,24 @@ struct walk {
 void summarise_frames(struct paths *paths);
 
 /* instances.c */
-instance_id instance_for(struct paths *paths, frame_id frame, struct datum *arguments, lockset_id locks);
+instance_id instance_for(struct paths *paths, frame_id frame, struct datum *arguments,
+                         lockset_id locks);
 /* Arguments as the pointer tables have them. Valid until the next call. */
 struct datum *general_arguments(struct paths *paths, frame_id frame);
 /* Adds an edge from the walk's node, unless it is there. True if it was not. */
 bool add_edge(const struct walk *walk, struct path_edge edge);
+/* Notes that the instance releases locks of this mask that a caller must hold. */
+void note_release(const struct walk *walk, uint64_t mask);
 /* Continues at `value` of the same instance, through `edge`. */
-void continue_at(const struct walk *walk, value_id value, struct path_state state, struct path_edge edge);
+void continue_at(const struct walk *walk, value_id value, struct path_state state,
+                 struct path_edge edge);
 void leave(const struct walk *walk, enum exit_kind kind, value_id result, struct path_state state,
            struct path_edge edge);
 
 /* walk.c */
 void walk_node(struct paths *paths, path_node_id node);
-void follow_successor(const struct walk *walk, uint32_t successor, struct path_state state, struct path_edge edge);
+void follow_successor(const struct walk *walk, uint32_t successor, struct path_state state,
+                      struct path_edge edge);
 
 /* calls.c: false if the call changes nothing, so that the node goes on past it. */
 bool walk_call(const struct walk *walk);
@@ -49,5 +54,6 @@ struct interval success_interval(const struct model *model, bool succeeded);
 /* Notes on a lock that the walk's call took it only because of a flag in memory. */
 void mark_conditional(const struct walk *walk, struct held_lock *lock);
 /* The lock or other object that a modelled call works on. */
-struct held_lock effect_subject(const struct walk *walk, const struct binding *binding, unsigned position);
+struct held_lock effect_subject(const struct walk *walk, const struct binding *binding,
+                                unsigned position);
 #endif

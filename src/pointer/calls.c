@@ -48,22 +48,22 @@ static void store(struct solver *solver, node_id address, node_id value)
 
 static target_id site_object(const struct site *site, enum object_kind kind, uint32_t size)
 {
-    return create_object(site->solver,
-                         (struct object){kind, site->id, site->frame, .size = size});
+    return create_object(site->solver, (struct object){kind, site->id, site->frame, .size = size});
 }
 
 static void call_targets_of(const struct site *site, node_id functions, enum call_role role,
                             const struct model *model)
 {
     struct solver *solver = site->solver;
-    struct pending_call pending = {site->frame, site->id, role, model, site->callee};
+    struct pending_call pending = {site->frame, site->id, role, model, .through = site->callee};
     add_rule(solver, functions,
              (struct rule){.kind = RULE_CALL,
                            .other = VEC_PUSH(solver->arena, solver->pending, pending)});
 }
 
 /* The constant size of a call's memory, or `otherwise`. */
-static uint32_t constant_size(const struct site *site, const struct model *model, uint32_t otherwise)
+static uint32_t constant_size(const struct site *site, const struct model *model,
+                              uint32_t otherwise)
 {
     const struct program *program = site->solver->program;
     const struct value *size = value_at(program, model_argument(program, site->call, model->size));
@@ -157,8 +157,8 @@ static void constrain_event_loop(const struct site *site, const struct model *mo
     struct solver *solver = site->solver;
     node_id loop = argument_node(site, model->object);
     if (model->does == EFFECT_DISPATCH) {
-        node_id callbacks = model->object ? through_rule(solver, loop, RULE_ATTACHED)
-                                          : solver->registered;
+        node_id callbacks =
+            model->object ? through_rule(solver, loop, RULE_ATTACHED) : solver->registered;
         call_targets_of(site, callbacks, CALL_BACK, model);
         return;
     }
@@ -280,7 +280,8 @@ static void add_callee(struct solver *solver, const struct pending_call *pending
     bool direct = pending->role == CALL_DIRECT;
     uint64_t key = pair_key(pending->frame, pending->call);
     uint64_t edge = hash_mix(hash_mix(key) ^ pair_key(function, pending->role));
-    if ((!direct && !has_body(library, function)) || !map_add(solver->arena, &solver->call_edges, edge))
+    if ((!direct && !has_body(library, function)) ||
+        !map_add(solver->arena, &solver->call_edges, edge))
         return;
     struct callee callee = {function, 0, pending->role, pending->through};
     if (has_body(library, function))
@@ -292,7 +293,8 @@ static void add_callee(struct solver *solver, const struct pending_call *pending
 
     struct site site = site_at(solver, pending->frame, pending->call, function);
     if (!direct) {
-        solver->plans[function].dispatched |= pending->model && pending->model->does == EFFECT_DISPATCH;
+        solver->plans[function].dispatched |=
+            pending->model && pending->model->does == EFFECT_DISPATCH;
         bind_callback(&site, pending, callee.frame);
     } else if (callee.frame) {
         bind_direct(&site, callee.frame);
@@ -306,19 +308,41 @@ static void add_callee(struct solver *solver, const struct pending_call *pending
     }
 }
 
-/* Casts between function types are common, but a callee never takes more than it is given. */
-static bool can_call(const struct solver *solver, const struct pending_call *pending,
-                     const struct object *object)
+static void consider_function(struct solver *solver, uint32_t index, const struct object *object)
 {
+    struct pending_call *pending = &solver->pending.items[index];
     const struct function *function = function_at(solver->program, object->origin);
     const struct value *call = value_at(solver->program, pending->call);
-    if (pending->role == CALL_THREAD)
-        return function->parameter_count <= pending->model->passes_count;
-    if (pending->role != CALL_DIRECT)
-        return true;
-    if (object->worlds && !function->variadic)
-        return function->signature == call->b;
-    return function->parameter_count <= call->number;
+    if (pending->role == CALL_THREAD && function->parameter_count > pending->model->passes_count)
+        return;
+    if (pending->role == CALL_DIRECT && function->signature != call->b) {
+        if (function->parameter_count <= call->number && !object->worlds)
+            VEC_PUSH(solver->arena, pending->mistyped, object->origin);
+        return;
+    }
+    pending->matched = true;
+    struct pending_call copy = *pending;
+    add_callee(solver, &copy, object->origin);
+}
+
+/* Programs do cast between function types, but a callee never takes more than it is given. Among
+ * a few candidates all are kept; among many, a mismatch is the pointer tables' doing. */
+bool resolve_mistyped_calls(struct solver *solver)
+{
+    enum { FEW = 3 };
+    bool added = false;
+    for (uint32_t i = 1; i < solver->pending.count; i++) {
+        struct pending_call pending = solver->pending.items[i];
+        solver->pending.items[i].mistyped = (id_vec){0};
+        if (pending.matched &&
+            pending.mistyped.count +
+                    callees_of(solver->pointers, pending.frame, pending.call).count >
+                FEW)
+            continue;
+        for (uint32_t j = 0; j < pending.mistyped.count; j++, added = true)
+            add_callee(solver, &pending, pending.mistyped.items[j]);
+    }
+    return added;
 }
 
 void resolve_call(struct solver *solver, uint32_t index, target_id target)
@@ -326,8 +350,7 @@ void resolve_call(struct solver *solver, uint32_t index, target_id target)
     struct pending_call pending = solver->pending.items[index];
     struct object object = *object_of(solver->memory, target);
     if (object.kind == OBJECT_FUNCTION) {
-        if (can_call(solver, &pending, &object))
-            add_callee(solver, &pending, object.origin);
+        consider_function(solver, index, &object);
     } else if (target == solver->merged_root && pending.role != CALL_ESCAPED) {
         VEC_PUSH(solver->arena, solver->merged_calls, index);
         for (uint32_t i = 0; i < solver->merged_functions.count; i++)
@@ -363,5 +386,6 @@ bool may_point_to_function(const struct pointers *pointers, set_id targets, func
     const struct memory *memory = &pointers->memory;
     target_id target = pointers->solver->function_targets[function];
     return set_has(&memory->sets, targets, target) ||
-           (object_of(memory, target)->worlds >> WORLD_MERGED & 1 && set_has(&memory->sets, targets, pointers->solver->merged_root));
+           (object_of(memory, target)->worlds >> WORLD_MERGED & 1 &&
+            set_has(&memory->sets, targets, pointers->solver->merged_root));
 }

@@ -19,8 +19,10 @@ static struct cell *cell(const struct solver *solver, uint32_t id)
 /* Each sees what is stored through the other, but not what else the other sees. */
 static void share(struct solver *solver, uint32_t a, uint32_t b)
 {
-    add_rule(solver, cell(solver, a)->stored, (struct rule){RULE_COPY, .other = cell(solver, b)->loaded});
-    add_rule(solver, cell(solver, b)->stored, (struct rule){RULE_COPY, .other = cell(solver, a)->loaded});
+    add_rule(solver, cell(solver, a)->stored,
+             (struct rule){RULE_COPY, .other = cell(solver, b)->loaded});
+    add_rule(solver, cell(solver, b)->stored,
+             (struct rule){RULE_COPY, .other = cell(solver, a)->loaded});
 }
 
 static void share_with_overlapping(struct solver *solver, uint32_t id, uint32_t list)
@@ -62,7 +64,9 @@ static void copy_cell(struct solver *solver, uint32_t id, struct block_copy copy
     uint32_t repeats = source.width || from.width ? 1 : MAX(source.stride, from.stride);
     if (destination && repeats && distance + repeats < copy.size)
         destination = target_index(memory, destination, repeats, copy.size, false);
-    if (destination && copy.size == UNBOUNDED && contents_of(solver, target_at(memory, destination)->object)->exact_count >= MOST_COPIED_CELLS)
+    if (destination && copy.size == UNBOUNDED &&
+        contents_of(solver, target_at(memory, destination)->object)->exact_count >=
+            MOST_COPIED_CELLS)
         destination = target_anywhere(memory, destination);
     uint32_t copied = find_cell(solver, destination, cell(solver, id)->member);
     if (copied)
@@ -105,7 +109,8 @@ static uint32_t find_cell(struct solver *solver, target_id target, member_id mem
     target = target_plain(solver->memory, target);
     uint32_t id = map_get(&solver->cell_of, target);
     const struct target *where = target_at(solver->memory, target);
-    if (!id && !is_exact(where) && contents_of(solver, where->object)->other_count >= MOST_OVERLAPPING_CELLS) {
+    if (!id && !is_exact(where) &&
+        contents_of(solver, where->object)->other_count >= MOST_OVERLAPPING_CELLS) {
         target = target_anywhere(solver->memory, target);
         id = map_get(&solver->cell_of, target);
     }
@@ -161,7 +166,8 @@ void copy_block(struct solver *solver, target_id from, target_id to, uint32_t si
         return;
     }
     if (source.kind == OBJECT_WORLD) {
-        add_target(solver, attached_node(solver, to), world_target(solver->memory, source.origin, 0));
+        add_target(solver, attached_node(solver, to),
+                   world_target(solver->memory, source.origin, 0));
         return;
     }
     object_id object = target_at(solver->memory, from)->object;
@@ -241,8 +247,9 @@ static set_id load_through_worlds(struct solver *solver, target_id target, membe
     unsigned worlds = object_of(memory, target)->worlds;
     set_id result = 0;
     for (enum world world = 0; world < WORLD_COUNT; world++) {
-        uint32_t id =
-            worlds >> world & 1 ? map_get(&solver->cell_of, world_target(memory, world, member)) : 0;
+        uint32_t id = worlds >> world & 1
+                          ? map_get(&solver->cell_of, world_target(memory, world, member))
+                          : 0;
         if (id)
             result = set_union(&memory->sets, result, final_set(solver, cell(solver, id)->stored));
     }

@@ -61,7 +61,8 @@ target_id global_target(struct pointers *pointers, global_id id)
         (struct object){.kind = OBJECT_GLOBAL,
                         .origin = id,
                         .layout = global->layout,
-                        .size = global->defined ? type_at(pointers->program, global->layout)->size : 0,
+                        .size =
+                            global->defined ? type_at(pointers->program, global->layout)->size : 0,
                         .exposed = outsiders_write});
     store_initials(solver, global, start);
     if (!global->defined && !global->thread_local) {

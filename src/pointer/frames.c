@@ -84,11 +84,11 @@ static void plan_function(struct solver *solver, function_id id, bool recursive)
         }
     }
     plan->weight += plan->slot_count;
-    uint32_t limit = plan->allocates                          ? LARGEST_ALLOCATOR
-                     : !takes_pointer                         ? 0
+    uint32_t limit = plan->allocates                             ? LARGEST_ALLOCATOR
+                     : !takes_pointer                            ? 0
                      : traits.starts_threads || traits.allocates ? LARGEST_THREAD_WRAPPER
-                     : traits.moves_pointers                  ? LARGEST_ACCESSOR
-                                                              : 0;
+                     : traits.moves_pointers                     ? LARGEST_ACCESSOR
+                                                                 : 0;
     plan->copied = !recursive && plan->weight <= limit;
     solver->copy_budget += (int64_t)BUDGET_PER_SLOT * plan->slot_count;
 }

@@ -49,7 +49,8 @@ static bool is_default_entry(const struct library *library, function_id id)
     const struct function *function = function_at(program, id);
     for (uint32_t i = 0; i < program->annotations.count; i++)
         if (program->annotations.items[i].function == id &&
-            starts_with(string_at(program, program->annotations.items[i].text), "racecheck:requires:"))
+            starts_with(string_at(program, program->annotations.items[i].text),
+                        "racecheck:requires:"))
             return false;
     return has_body(library, id) && function->exported && !function->hidden &&
            !(function->weak && place_at(library->program, function->place)->in_library);
@@ -69,7 +70,8 @@ static void add_entry_points(struct solver *solver, const id_vec *entries)
     pointers->named_entries = entries->count > 0;
     for (uint32_t i = 0; i < entries->count; i++)
         add_entry(solver, entries->items[i]);
-    for (function_id id = 1; !pointers->main && !entries->count && id < program->functions.count; id++)
+    for (function_id id = 1; !pointers->main && !entries->count && id < program->functions.count;
+         id++)
         if (is_default_entry(pointers->library, id))
             add_entry(solver, id);
 }
@@ -85,7 +87,9 @@ struct pointers *pointers_solve(struct arena *arena, const struct library *libra
     struct solver *solver = pointers->solver = solver_new(arena, pointers);
     plan_frames(solver);
     add_entry_points(solver, entries);
-    propagate(solver);
+    do
+        propagate(solver);
+    while (resolve_mistyped_calls(solver));
     find_shared_objects(solver);
     return pointers;
 }

@@ -44,7 +44,7 @@ struct pointers {
     VEC(struct frame) frames;
     id_vec constructors; /* frames; run first, then `main` */
     frame_id main;
-    id_vec entries;   /* frames that a library's callers may use concurrently */
+    id_vec entries;     /* frames that a library's callers may use concurrently */
     bool named_entries; /* the user chose them */
     struct solver *solver;
 };

@@ -11,20 +11,20 @@
 typedef uint32_t node_id;
 
 enum rule_kind {
-    RULE_COPY,     /* to node `other` */
-    RULE_APPLY,    /* the address arithmetic `detail`, to node `other` */
-    RULE_INSIDE,   /* any position from the target on, to node `other` */
-    RULE_ANYWHERE, /* any position in the object, to node `other` */
-    RULE_LOAD,     /* `size` bytes, into node `other`; `detail` is the member */
-    RULE_STORE,    /* node `other`, likewise */
-    RULE_COPY_OUT, /* `size` bytes from the target to target `other` */
-    RULE_COPY_IN,  /* `size` bytes from target `other` to the target */
-    RULE_ATTACH,   /* node `other` flows into what is attached to the object */
-    RULE_ATTACHED, /* what is attached to the object flows into node `other` */
-    RULE_CALL,     /* pending call `other` */
-    RULE_EXPOSE,   /* the object is given to unknown code; its functions go to node `other` */
-    RULE_ABSORB,   /* into world `other` */
-    RULE_SHARE, /* another thread gets the pointer */
+    RULE_COPY,       /* to node `other` */
+    RULE_APPLY,      /* the address arithmetic `detail`, to node `other` */
+    RULE_INSIDE,     /* any position from the target on, to node `other` */
+    RULE_ANYWHERE,   /* any position in the object, to node `other` */
+    RULE_LOAD,       /* `size` bytes, into node `other`; `detail` is the member */
+    RULE_STORE,      /* node `other`, likewise */
+    RULE_COPY_OUT,   /* `size` bytes from the target to target `other` */
+    RULE_COPY_IN,    /* `size` bytes from target `other` to the target */
+    RULE_ATTACH,     /* node `other` flows into what is attached to the object */
+    RULE_ATTACHED,   /* what is attached to the object flows into node `other` */
+    RULE_CALL,       /* pending call `other` */
+    RULE_EXPOSE,     /* the object is given to unknown code; its functions go to node `other` */
+    RULE_ABSORB,     /* into world `other` */
+    RULE_SHARE,      /* another thread gets the pointer */
     RULE_JOIN_WORLD, /* the targets of node `other` are absorbed into the target's world */
 };
 
@@ -68,6 +68,8 @@ struct pending_call {
     enum call_role role;
     const struct model *model; /* which says what is passed; NULL for direct and unknown calls */
     function_id through;
+    bool matched;    /* a function of the call's own type has been found */
+    id_vec mistyped; /* functions of other types, which count only if none is */
 };
 
 struct function_plan {
@@ -126,7 +128,8 @@ set_id final_set(struct solver *solver, node_id node);
 /* cells.c */
 struct object_contents *contents_of(struct solver *solver, object_id object);
 /* NULL for a target that is not data. Valid until the next cell is made. */
-const struct cell *cell_at(struct solver *solver, target_id target, uint32_t size, member_id member);
+const struct cell *cell_at(struct solver *solver, target_id target, uint32_t size,
+                           member_id member);
 node_id attached_node(struct solver *solver, target_id target);
 void copy_block(struct solver *solver, target_id from, target_id to, uint32_t size);
 void absorb(struct solver *solver, target_id target, enum world world);
@@ -145,6 +148,9 @@ target_id create_object(struct solver *solver, struct object object);
 /* calls.c */
 void constrain_call(struct solver *solver, frame_id frame, value_id call);
 void resolve_call(struct solver *solver, uint32_t pending, target_id target);
+
+/* True if it added any callee. */
+bool resolve_mistyped_calls(struct solver *solver);
 
 /* sharing.c */
 void find_shared_objects(struct solver *solver);

@@ -5,7 +5,8 @@
 #include "report/graph.h"
 #include "report/source_lines.h"
 
-#define MARKED_STYLE "style=\"filled,rounded\", fillcolor=\"#ffd9d6\", color=\"#c62828\", penwidth=2"
+#define MARKED_STYLE                                                                               \
+    "style=\"filled,rounded\", fillcolor=\"#ffd9d6\", color=\"#c62828\", penwidth=2"
 #define LOCKED_STYLE "style=\"filled,rounded\", fillcolor=\"#e3f0ff\""
 
 struct drawing {

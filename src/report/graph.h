@@ -8,5 +8,6 @@ enum view { VIEW_FUNCTIONS, VIEW_THREADS, VIEW_PATHS, VIEW_LOCKS, VIEW_OPERATION
 extern const char *const view_names[VIEW_COUNT];
 
 /* `functions`, unless empty, limits the views of code to those. */
-bool write_graph(struct checker *checker, enum view view, const string_vec *functions, struct text *out, struct error *error);
+bool write_graph(struct checker *checker, enum view view, const string_vec *functions,
+                 struct text *out, struct error *error);
 #endif

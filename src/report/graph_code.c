@@ -1,27 +1,33 @@
 /* The views of code: function CFGs, per-thread CFGs, and path classes. */
 #include "report/dot.h"
 
-static void draw_box(struct drawing *drawing, const char *name, struct text *label, const char *style)
+static void draw_box(struct drawing *drawing, const char *name, struct text *label,
+                     const char *style)
 {
     if (!label->bytes.count)
         text_printf(drawing->out, "    %s [shape=point, height=0.06];\n", name);
     else
-        text_printf(drawing->out, "    %s [label=\"%s\"%s%s];\n", name, dot_escape(drawing, text_string(label)), style ? ", " : "", style ? style : "");
+        text_printf(drawing->out, "    %s [label=\"%s\"%s%s];\n", name,
+                    dot_escape(drawing, text_string(label)), style ? ", " : "", style ? style : "");
 }
 
 static const char *branch_label(const struct program *program, value_id exit, uint32_t successor)
 {
-    return value_at(program, exit)->op != OP_BRANCH || successor > 1 ? "" : successor ? " false" : " true";
+    return value_at(program, exit)->op != OP_BRANCH || successor > 1 ? ""
+           : successor                                               ? " false"
+                                                                     : " true";
 }
 
 static void open_cluster(struct drawing *drawing, const char *name, const char *title)
 {
-    text_printf(drawing->out, "  subgraph cluster_%s {\n    label=\"%s\"; color=gray;\n", name, title);
+    text_printf(drawing->out, "  subgraph cluster_%s {\n    label=\"%s\"; color=gray;\n", name,
+                title);
 }
 
 static const char *function_title(struct drawing *drawing, function_id function)
 {
-    return dot_escape(drawing, format_string(drawing->arena, "%s()", function_name(drawing->checker->program, function)));
+    return dot_escape(drawing, format_string(drawing->arena, "%s()",
+                                             function_name(drawing->checker->program, function)));
 }
 
 void draw_functions(struct drawing *drawing)
@@ -34,11 +40,14 @@ void draw_functions(struct drawing *drawing)
         open_cluster(drawing, format_string(drawing->arena, "%u", id), function_title(drawing, id));
         for (block_id block = blocks.first; block < range_end(blocks); block++) {
             struct text label = {.arena = drawing->arena};
-            bool marked = describe_code(drawing, block_at(program, block)->first, block_at(program, block)->last, &label);
-            draw_box(drawing, format_string(drawing->arena, "b%u", block), &label, marked ? MARKED_STYLE : NULL);
+            bool marked = describe_code(drawing, block_at(program, block)->first,
+                                        block_at(program, block)->last, &label);
+            draw_box(drawing, format_string(drawing->arena, "b%u", block), &label,
+                     marked ? MARKED_STYLE : NULL);
             struct id_list next = successors_of(program, block);
             for (uint32_t i = 0; i < next.count; i++)
-                text_printf(drawing->out, "    b%u -> b%u [label=\"%s\"];\n", block, next.items[i], branch_label(program, block_at(program, block)->last, i));
+                text_printf(drawing->out, "    b%u -> b%u [label=\"%s\"];\n", block, next.items[i],
+                            branch_label(program, block_at(program, block)->last, i));
         }
         text_printf(drawing->out, "  }\n");
     }
@@ -66,12 +75,17 @@ static void draw_node(struct drawing *drawing, visit_id visit, path_node_id id, 
     if (locks && (label.bytes.count || node->exit))
         text_printf(&label, "[holds %s]\n", lock_list_text(drawing, locks));
     draw_box(drawing, name, &label, marked ? MARKED_STYLE : locks ? LOCKED_STYLE : NULL);
-    for (const struct path_edge *edge = first_edge(checker->paths, id); edge; edge = edge_at(checker->paths, edge->next)) {
+    for (const struct path_edge *edge = first_edge(checker->paths, id); edge;
+         edge = edge_at(checker->paths, edge->next)) {
         if (edge->to)
-            text_printf(drawing->out, "    %s -> %s [label=\"%s\"];\n", name, node_name(drawing, thread, edge->to),
-                        edge->failed ? " fails" : branch_label(checker->program, node->last, edge->successor));
-        if (edge->kind == EDGE_ENTER && is_drawn(drawing, instance_function(checker->paths, edge->callee)))
-            text_printf(links, "  %s -> %s [style=dashed, color=gray40, label=\" calls\"];\n", name, node_name(drawing, thread, entry_node(drawing, edge->callee)));
+            text_printf(drawing->out, "    %s -> %s [label=\"%s\"];\n", name,
+                        node_name(drawing, thread, edge->to),
+                        edge->failed ? " fails"
+                                     : branch_label(checker->program, node->last, edge->successor));
+        if (edge->kind == EDGE_ENTER &&
+            is_drawn(drawing, instance_function(checker->paths, edge->callee)))
+            text_printf(links, "  %s -> %s [style=dashed, color=gray40, label=\" calls\"];\n", name,
+                        node_name(drawing, thread, entry_node(drawing, edge->callee)));
     }
 }
 
@@ -83,13 +97,16 @@ void draw_threads(struct drawing *drawing)
     struct text links = {.arena = drawing->arena};
     struct map drawn = {0};
     for (thread_id thread = 1; thread < threads->threads.count; thread++) {
-        open_cluster(drawing, format_string(drawing->arena, "t%u", thread), thread_title(drawing, thread));
+        open_cluster(drawing, format_string(drawing->arena, "t%u", thread),
+                     thread_title(drawing, thread));
         for (visit_id id = 1; id < threads->visits.count; id++) {
             instance_id instance = visit_at(threads, id)->instance;
-            if (visit_at(threads, id)->entry.thread != thread || !is_drawn(drawing, instance_function(checker->paths, instance)) ||
+            if (visit_at(threads, id)->entry.thread != thread ||
+                !is_drawn(drawing, instance_function(checker->paths, instance)) ||
                 !map_add(drawing->arena, &drawn, pair_key(thread, instance)))
                 continue;
-            open_cluster(drawing, format_string(drawing->arena, "v%u", id), function_title(drawing, instance_function(checker->paths, instance)));
+            open_cluster(drawing, format_string(drawing->arena, "v%u", id),
+                         function_title(drawing, instance_function(checker->paths, instance)));
             const id_vec *nodes = &instance_at(checker->paths, instance)->nodes;
             for (uint32_t i = 0; i < nodes->count; i++)
                 draw_node(drawing, id, nodes->items[i], &links);
@@ -100,8 +117,10 @@ void draw_threads(struct drawing *drawing)
     for (thread_id id = 1; id < threads->threads.count; id++) {
         const struct thread *thread = thread_at(threads, id);
         const struct visit *creator = visit_at(threads, thread->creator);
-        if (map_get(&drawn, pair_key(id, thread->routine)) && map_get(&drawn, pair_key(creator->entry.thread, creator->instance)))
-            text_printf(&links, "  %s -> %s [color=\"#2e7d32\", penwidth=2, label=\" starts\"];\n", node_name(drawing, creator->entry.thread, thread->creator_node),
+        if (map_get(&drawn, pair_key(id, thread->routine)) &&
+            map_get(&drawn, pair_key(creator->entry.thread, creator->instance)))
+            text_printf(&links, "  %s -> %s [color=\"#2e7d32\", penwidth=2, label=\" starts\"];\n",
+                        node_name(drawing, creator->entry.thread, thread->creator_node),
                         node_name(drawing, id, entry_node(drawing, thread->routine)));
     }
     text_append(drawing->out, text_string(&links), links.bytes.count);
@@ -124,7 +143,10 @@ static void draw_path(struct drawing *drawing, path_node_id end)
         }
         if (locks)
             text_printf(&label, "[holds %s]\n", lock_list_text(drawing, locks));
-        draw_box(drawing, format_string(drawing->arena, "p%us%u", end, step), &label, marked ? MARKED_STYLE : locks ? LOCKED_STYLE : NULL);
+        draw_box(drawing, format_string(drawing->arena, "p%us%u", end, step), &label,
+                 marked  ? MARKED_STYLE
+                 : locks ? LOCKED_STYLE
+                         : NULL);
         if (step)
             text_printf(drawing->out, "    p%us%u -> p%us%u;\n", end, step - 1, end, step);
     }
@@ -159,9 +181,12 @@ void draw_paths(struct drawing *drawing)
             continue;
         id_vec ends = {0};
         list_path_ends(drawing, instance_at(checker->paths, id), &ends);
-        open_cluster(drawing, format_string(drawing->arena, "%u", id),
-                     format_string(drawing->arena, "%s in %s", function_title(drawing, instance_function(checker->paths, id)),
-                                   thread_title(drawing, visit_at(checker->threads, visits->items[0])->entry.thread)));
+        open_cluster(
+            drawing, format_string(drawing->arena, "%u", id),
+            format_string(
+                drawing->arena, "%s in %s",
+                function_title(drawing, instance_function(checker->paths, id)),
+                thread_title(drawing, visit_at(checker->threads, visits->items[0])->entry.thread)));
         for (uint32_t i = 0; i < ends.count; i++)
             draw_path(drawing, ends.items[i]);
         text_printf(drawing->out, "  }\n");

@@ -23,36 +23,44 @@ static uint32_t interval_at(struct operations_view *view, struct moment moment)
 {
     struct checker *checker = view->drawing->checker;
     struct threads *threads = checker->threads;
-    uint32_t *known = map_slot(checker->arena, &view->title_of, pair_key(moment.thread, moment.lifetimes));
+    uint32_t *known =
+        map_slot(checker->arena, &view->title_of, pair_key(moment.thread, moment.lifetimes));
     struct text title = {.arena = checker->arena};
     for (thread_id other = 1; !*known && other < threads->threads.count; other++) {
         struct moment any = {other, thread_at(threads, other)->at_exit, 1};
         /* An ancestor runs beside its descendants for as long as they live. */
         bool beside = other != moment.thread && is_ancestor(threads, other, moment.thread);
         const char *name = thread_name(checker, other);
-        if ((beside || !order_by_lifetimes(threads, moment, any).by) && map_add(checker->arena, &view->seen, hash_bytes(name, strlen(name)) ^ pair_key(moment.thread, moment.lifetimes)))
+        if ((beside || !order_by_lifetimes(threads, moment, any).by) &&
+            map_add(checker->arena, &view->seen,
+                    hash_bytes(name, strlen(name)) ^ pair_key(moment.thread, moment.lifetimes)))
             text_printf(&title, "%s%s", title.bytes.count ? ", " : "beside ", name);
     }
     if (!*known && !title.bytes.count)
-        text_printf(&title, lifetimes_at(threads, moment.lifetimes)->started ? "alone again" : "alone");
+        text_printf(&title,
+                    lifetimes_at(threads, moment.lifetimes)->started ? "alone again" : "alone");
     if (!*known)
         *known = intern(checker->arena, &view->titles, text_string(&title), title.bytes.count);
     return *known;
 }
 
-static void add_box(struct operations_view *view, struct occurrence occurrence, const char *action, const char *resource)
+static void add_box(struct operations_view *view, struct occurrence occurrence, const char *action,
+                    const char *resource)
 {
     struct drawing *drawing = view->drawing;
     struct checker *checker = drawing->checker;
     struct moment moment = occurrence_moment(checker, occurrence);
     struct location location = user_location(checker, occurrence);
     lockset_id locks = locks_held(checker->threads, occurrence.visit, occurrence.node);
-    const char *label = format_string(checker->arena, "%s  %s\n%s%s%s", location_text(checker->arena, &location), action, locks ? "[holds " : "",
-                                      lock_list_text(drawing, locks), locks ? "]\n" : "");
+    const char *label = format_string(
+        checker->arena, "%s  %s\n%s%s%s", location_text(checker->arena, &location), action,
+        locks ? "[holds " : "", lock_list_text(drawing, locks), locks ? "]\n" : "");
     if (!moment.lifetimes || !is_drawn(drawing, function_of(checker->program, occurrence.value)))
         return;
-    struct operation_box box = {moment.thread, interval_at(view, moment), occurrence.value, label, resource, locks != 0};
-    if (map_add(checker->arena, &view->seen, hash_bytes(label, strlen(label)) ^ pair_key(box.thread, box.interval)))
+    struct operation_box box = {
+        moment.thread, interval_at(view, moment), occurrence.value, label, resource, locks != 0};
+    if (map_add(checker->arena, &view->seen,
+                hash_bytes(label, strlen(label)) ^ pair_key(box.thread, box.interval)))
         VEC_PUSH(checker->arena, view->boxes, box);
 }
 
@@ -60,13 +68,17 @@ static void add_accesses(struct operations_view *view)
 {
     struct checker *checker = view->drawing->checker;
     for (uint32_t id = 1; id < checker->accesses->extents.count; id++) {
-        const struct extent *extent = extent_at(checker, id)->written ? folded_extent(checker, id) : NULL;
+        const struct extent *extent =
+            extent_at(checker, id)->written ? folded_extent(checker, id) : NULL;
         for (uint32_t i = 0; extent && i < extent->classes.count; i++)
             for (uint32_t j = 0; j < extent->classes.items[i].members.count; j++) {
                 struct class_member member = extent->classes.items[i].members.items[j];
                 const struct access *access = access_at(checker, member.access);
-                const char *name = memory_name(checker, extent->target, extent->size, access->address);
-                add_box(view, member_occurrence(checker, member), format_string(checker->arena, "%s %s", access_role(access->kind), name), name);
+                const char *name =
+                    memory_name(checker, extent->target, extent->size, access->address);
+                add_box(view, member_occurrence(checker, member),
+                        format_string(checker->arena, "%s %s", access_role(access->kind), name),
+                        name);
             }
     }
 }
@@ -86,9 +98,13 @@ static void add_calls(struct operations_view *view)
         for (value_id at = node->first; at && at <= node->last; at++) {
             function_id callee = direct_callee(checker->program, value_at(checker->program, at));
             enum effect effect = effect_of(checker->values->library, callee);
-            bool shown = map_get(&related, at) || (effect >= EFFECT_DESTROY && effect <= EFFECT_JOIN_THREAD);
+            bool shown =
+                map_get(&related, at) || (effect >= EFFECT_DESTROY && effect <= EFFECT_JOIN_THREAD);
             for (uint32_t i = 0; callee && shown && i < visits->count; i++)
-                add_box(view, (struct occurrence){visits->items[i], id, .value = at}, format_string(checker->arena, "%s()", function_name(checker->program, callee)), NULL);
+                add_box(
+                    view, (struct occurrence){visits->items[i], id, .value = at},
+                    format_string(checker->arena, "%s()", function_name(checker->program, callee)),
+                    NULL);
         }
     }
 }
@@ -106,14 +122,23 @@ static void draw_columns(struct operations_view *view)
     struct drawing *drawing = view->drawing;
     for (uint32_t i = 0; i < view->boxes.count; i++) {
         const struct operation_box *box = &view->boxes.items[i];
-        bool new_thread = !i || box[-1].thread != box->thread, last = i + 1 == view->boxes.count || box[1].thread != box->thread;
+        bool new_thread = !i || box[-1].thread != box->thread,
+             last = i + 1 == view->boxes.count || box[1].thread != box->thread;
         if (new_thread)
-            text_printf(drawing->out, "  subgraph cluster_t%u {\n    label=\"%s\"; color=gray;\n", box->thread, thread_title(drawing, box->thread));
+            text_printf(drawing->out, "  subgraph cluster_t%u {\n    label=\"%s\"; color=gray;\n",
+                        box->thread, thread_title(drawing, box->thread));
         if (new_thread || box[-1].interval != box->interval)
-            text_printf(drawing->out, "    subgraph cluster_i%u {\n      label=\"%s\"; style=dashed; fontsize=10;\n", i, dot_escape(drawing, interned_data(&view->titles, box->interval)));
-        const char *style = map_get(&drawing->marked, box->value) ? ", " MARKED_STYLE : box->locked ? ", " LOCKED_STYLE : "";
-        text_printf(drawing->out, "      o%u [label=\"%s\", group=t%u%s];\n", i, dot_escape(drawing, box->label), box->thread, style);
-        text_printf(drawing->out, "%s%s", last || box[1].interval != box->interval ? "    }\n" : "", last ? "  }\n" : "");
+            text_printf(
+                drawing->out,
+                "    subgraph cluster_i%u {\n      label=\"%s\"; style=dashed; fontsize=10;\n", i,
+                dot_escape(drawing, interned_data(&view->titles, box->interval)));
+        const char *style = map_get(&drawing->marked, box->value) ? ", " MARKED_STYLE
+                            : box->locked                         ? ", " LOCKED_STYLE
+                                                                  : "";
+        text_printf(drawing->out, "      o%u [label=\"%s\", group=t%u%s];\n", i,
+                    dot_escape(drawing, box->label), box->thread, style);
+        text_printf(drawing->out, "%s%s", last || box[1].interval != box->interval ? "    }\n" : "",
+                    last ? "  }\n" : "");
     }
 }
 
@@ -127,15 +152,22 @@ static void draw_links(struct operations_view *view)
         if (!map_get(&view->box_of, box->value))
             map_put(drawing->arena, &view->box_of, box->value, i + 1);
         if (box->resource)
-            text_printf(drawing->out, "  o%u -> r%u [style=dotted, color=gray50, arrowhead=none];\n", i, intern(drawing->arena, &view->resources, box->resource, strlen(box->resource)));
+            text_printf(
+                drawing->out, "  o%u -> r%u [style=dotted, color=gray50, arrowhead=none];\n", i,
+                intern(drawing->arena, &view->resources, box->resource, strlen(box->resource)));
     }
     for (uint32_t id = 1; id <= view->resources.entries.count; id++)
-        text_printf(drawing->out, "  r%u [shape=ellipse, label=\"%s\"];\n", id, dot_escape(drawing, interned_data(&view->resources, id)));
+        text_printf(drawing->out, "  r%u [shape=ellipse, label=\"%s\"];\n", id,
+                    dot_escape(drawing, interned_data(&view->resources, id)));
     for (uint32_t i = 0; i < drawing->checker->related.count; i++) {
         struct related_values related = drawing->checker->related.items[i];
-        uint32_t first = map_get(&view->box_of, related.first), then = map_get(&view->box_of, related.then);
+        uint32_t first = map_get(&view->box_of, related.first),
+                 then = map_get(&view->box_of, related.then);
         if (first && then)
-            text_printf(drawing->out, "  o%u -> o%u [color=\"#6a1b9a\", fontcolor=\"#6a1b9a\", penwidth=2, constraint=false, xlabel=\"%s\"];\n", first - 1, then - 1, related.kind);
+            text_printf(drawing->out,
+                        "  o%u -> o%u [color=\"#6a1b9a\", fontcolor=\"#6a1b9a\", penwidth=2, "
+                        "constraint=false, xlabel=\"%s\"];\n",
+                        first - 1, then - 1, related.kind);
     }
 }
 

@@ -17,7 +17,8 @@ static json_t *string_array(struct arena *arena, const string_vec *strings)
     return array;
 }
 
-static json_t *with_location(struct arena *arena, json_t *object, const struct location *location, bool column)
+static json_t *with_location(struct arena *arena, json_t *object, const struct location *location,
+                             bool column)
 {
     set_string(arena, object, "file", location->file);
     json_object_set_new(object, "line", json_integer(location->line));
@@ -34,10 +35,12 @@ static json_t *site_json(struct arena *arena, const struct site *site)
     with_location(arena, object, &site->location, true);
     set_string(arena, object, "thread", site->thread);
     if (site->created.file)
-        json_object_set_new(object, "thread_created", with_location(arena, json_object(), &site->created, false));
+        json_object_set_new(object, "thread_created",
+                            with_location(arena, json_object(), &site->created, false));
     json_object_set_new(object, "locks", string_array(arena, &site->locks));
     for (uint32_t i = 0; i < site->stack.count; i++)
-        json_array_append_new(stack, with_location(arena, json_object(), &site->stack.items[i], false));
+        json_array_append_new(stack,
+                              with_location(arena, json_object(), &site->stack.items[i], false));
     json_object_set_new(object, "stack", stack);
     return object;
 }
@@ -59,7 +62,8 @@ static json_t *finding_json(struct arena *arena, const struct finding *finding)
         json_array_append_new(sites, site_json(arena, &finding->sites.items[i]));
     json_object_set_new(object, "sites", sites);
     for (uint32_t i = 0; i < finding->pairs.count; i++)
-        json_array_append_new(pairs, json_pack("[ii]", (int)finding->pairs.items[i].first, (int)finding->pairs.items[i].second));
+        json_array_append_new(pairs, json_pack("[ii]", (int)finding->pairs.items[i].first,
+                                               (int)finding->pairs.items[i].second));
     json_object_set_new(object, "pairs", pairs);
     if (finding->interleaving.count)
         json_object_set_new(object, "interleaving", string_array(arena, &finding->interleaving));
@@ -80,20 +84,26 @@ static json_t *assumptions_json(const struct report *report)
     for (uint32_t i = 0; i < report->assumptions.count; i++) {
         json_t *object = json_object();
         set_string(report->arena, object, "message", report->assumptions.items[i].message);
-        json_array_append_new(array, with_location(report->arena, object, &report->assumptions.items[i].location, false));
+        json_array_append_new(array, with_location(report->arena, object,
+                                                   &report->assumptions.items[i].location, false));
     }
     return array;
 }
 
 static json_t *stats_json(const struct report *report)
 {
-    json_t *stats = json_pack("{sfsIsI}", "seconds", report->seconds, "threads", (json_int_t)report->thread_count, "accesses", (json_int_t)report->access_count);
+    json_t *stats =
+        json_pack("{sfsIsI}", "seconds", report->seconds, "threads",
+                  (json_int_t)report->thread_count, "accesses", (json_int_t)report->access_count);
     json_t *phases = json_array();
     for (uint32_t i = 0; i < report->counts.count; i++)
-        json_object_set_new(stats, report->counts.items[i].name, json_integer((json_int_t)report->counts.items[i].value));
+        json_object_set_new(stats, report->counts.items[i].name,
+                            json_integer((json_int_t)report->counts.items[i].value));
     for (uint32_t i = 0; i < report->phases.count; i++) {
         const struct phase_cost *phase = &report->phases.items[i];
-        json_array_append_new(phases, json_pack("{sssfsI}", "name", phase->name, "seconds", phase->seconds, "peak_kilobytes", (json_int_t)phase->peak_kilobytes));
+        json_array_append_new(phases,
+                              json_pack("{sssfsI}", "name", phase->name, "seconds", phase->seconds,
+                                        "peak_kilobytes", (json_int_t)phase->peak_kilobytes));
     }
     json_object_set_new(stats, "phases", phases);
     return stats;

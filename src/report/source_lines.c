@@ -10,7 +10,8 @@ static bool read_regular(const char *path, struct text *contents)
 {
     struct stat status;
     struct error ignored;
-    return stat(path, &status) == 0 && S_ISREG(status.st_mode) && read_file(path, contents, &ignored);
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+           read_file(path, contents, &ignored);
 }
 
 static struct source_file load(struct arena *arena, const char *path, const char *fallback)
@@ -31,8 +32,10 @@ const char *source_line(struct source_cache *cache, const struct location *locat
 {
     if (!location->line)
         return NULL;
-    const char *path = location->file[0] == '/' || !*location->directory
-                           ? location->file : format_string(cache->arena, "%s/%s", location->directory, location->file);
+    const char *path =
+        location->file[0] == '/' || !*location->directory
+            ? location->file
+            : format_string(cache->arena, "%s/%s", location->directory, location->file);
     uint32_t id = intern(cache->arena, &cache->paths, path, strlen(path) + 1);
     if (id > cache->files.count)
         VEC_PUSH(cache->arena, cache->files, load(cache->arena, path, location->file));

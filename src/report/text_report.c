@@ -4,7 +4,13 @@
 #include "report/report.h"
 #include "report/source_lines.h"
 
-enum { MOST_STORY_SITES = 8, MOST_OTHER_SITES = 5, MOST_FRAMES = 6, MOST_STEPS = 10, LONGEST_EXCERPT = 240 };
+enum {
+    MOST_STORY_SITES = 8,
+    MOST_OTHER_SITES = 5,
+    MOST_FRAMES = 6,
+    MOST_STEPS = 10,
+    LONGEST_EXCERPT = 240
+};
 
 #define BOLD "\033[1m"
 #define WARNING_COLOUR "\033[1;35m"
@@ -74,12 +80,17 @@ static void put_excerpt(struct printer *printer, const struct location *location
 static const char *describe_site(struct printer *printer, const struct site *site)
 {
     struct text text = {.arena = printer->arena};
-    text_printf(&text, "%s in %s(), %s", site->action, site->location.function, site->thread_phrase);
+    text_printf(&text, "%s in %s(), %s", site->action, site->location.function,
+                site->thread_phrase);
     if (same_string(site->role, "holds"))
         return text_string(&text);
     text_printf(&text, ", holding %s", site->locks.count ? "" : "no lock");
     for (uint32_t i = 0; i < site->locks.count; i++)
-        text_printf(&text, "%s'%s'", !i ? "" : i + 1 < site->locks.count ? ", " : " and ", site->locks.items[i]);
+        text_printf(&text, "%s'%s'",
+                    !i                          ? ""
+                    : i + 1 < site->locks.count ? ", "
+                                                : " and ",
+                    site->locks.items[i]);
     return text_string(&text);
 }
 
@@ -88,10 +99,12 @@ static void put_stack(struct printer *printer, const struct site *site)
     for (uint32_t i = 0; i < site->stack.count; i++) {
         const struct location *frame = &site->stack.items[i];
         if (i == MOST_FRAMES - 1 && site->stack.count > MOST_FRAMES) {
-            put_line(printer, "    ... %u more call%s", site->stack.count - MOST_FRAMES, plural(site->stack.count - MOST_FRAMES));
+            put_line(printer, "    ... %u more call%s", site->stack.count - MOST_FRAMES,
+                     plural(site->stack.count - MOST_FRAMES));
             i = site->stack.count - 2;
         } else if (frame->line) {
-            put_line(printer, "    called from %s() at %s:%u", frame->function, frame->file, frame->line);
+            put_line(printer, "    called from %s() at %s:%u", frame->function, frame->file,
+                     frame->line);
         } else {
             put_line(printer, "    called from %s()", frame->function);
         }
@@ -101,7 +114,9 @@ static void put_stack(struct printer *printer, const struct site *site)
 static void put_title(struct printer *printer, const struct finding *finding)
 {
     put_heading(printer, &finding->sites.items[0].location, finding->level != LEVEL_SAFE);
-    put(printer, BOLD, format_string(printer->arena, "%s%s", finding->level == LEVEL_POSSIBLE ? "possible " : "", finding->message));
+    put(printer, BOLD,
+        format_string(printer->arena, "%s%s", finding->level == LEVEL_POSSIBLE ? "possible " : "",
+                      finding->message));
     put_line(printer, " [%s]", kind_names[finding->kind]);
 }
 
@@ -116,7 +131,8 @@ static void put_other_sites(struct printer *printer, const struct finding *findi
             repeated = finding->sites.items[j].location.line == site->location.line &&
                        finding->sites.items[j].location.function == site->location.function;
         if (!repeated && count++ < MOST_OTHER_SITES)
-            text_printf(&others, "%s%s (%s)", count > 1 ? ", " : "", location_text(printer->arena, &site->location), site->role);
+            text_printf(&others, "%s%s (%s)", count > 1 ? ", " : "",
+                        location_text(printer->arena, &site->location), site->role);
     }
     if (count > MOST_OTHER_SITES)
         text_printf(&others, " and %u more", count - MOST_OTHER_SITES);
@@ -127,7 +143,9 @@ static void put_other_sites(struct printer *printer, const struct finding *findi
 static void put_advice(struct printer *printer, const struct finding *finding)
 {
     if (finding->interleaving.count)
-        put_line(printer, "  %s:", finding->kind == KIND_DEADLOCK ? "an interleaving that hangs" : "an interleaving that goes wrong");
+        put_line(printer, "  %s:",
+                 finding->kind == KIND_DEADLOCK ? "an interleaving that hangs"
+                                                : "an interleaving that goes wrong");
     for (uint32_t i = 0; i < MIN(finding->interleaving.count, MOST_STEPS); i++)
         put_line(printer, "    %u. %s", i + 1, finding->interleaving.items[i]);
     if (finding->interleaving.count > MOST_STEPS)
@@ -156,7 +174,8 @@ static void put_finding(struct printer *printer, const struct finding *finding)
         put_stack(printer, site);
     }
     if (finding->conflict)
-        put_line(printer, "  %s conflict%s", finding->conflict, shown == 1 ? " between two threads that both run this line" : "");
+        put_line(printer, "  %s conflict%s", finding->conflict,
+                 shown == 1 ? " between two threads that both run this line" : "");
     put_other_sites(printer, finding, shown);
     put_advice(printer, finding);
 }
@@ -171,10 +190,12 @@ static void put_findings(struct printer *printer, const finding_vec *findings)
 {
     for (uint32_t i = 0, end; i < findings->count; i = end) {
         put_finding(printer, &findings->items[i]);
-        for (end = i + 1; end < findings->count && same_group(&findings->items[i], &findings->items[end]);)
+        for (end = i + 1;
+             end < findings->count && same_group(&findings->items[i], &findings->items[end]);)
             end++;
         if (end > i + 1)
-            put_line(printer, "  %u more with the same cause (%s):", end - i - 1, findings->items[i].group);
+            put_line(printer, "  %u more with the same cause (%s):", end - i - 1,
+                     findings->items[i].group);
         for (uint32_t j = i + 1; j < end; j++)
             put_title(printer, &findings->items[j]);
         put_line(printer, "%s", "");
@@ -185,10 +206,11 @@ static void put_safe(struct printer *printer, const finding_vec *safe)
 {
     for (uint32_t i = 0; i < safe->count; i++) {
         const struct finding *finding = &safe->items[i];
-        const struct site *first = &finding->sites.items[0], *last = &finding->sites.items[finding->leading_sites - 1];
+        const struct site *first = &finding->sites.items[0],
+                          *last = &finding->sites.items[finding->leading_sites - 1];
         put_heading(printer, &first->location, false);
-        put_line(printer, "%s: %s (%s here, %s at %s)", finding->message, finding->reason, first->role, last->role,
-                 location_text(printer->arena, &last->location));
+        put_line(printer, "%s: %s (%s here, %s at %s)", finding->message, finding->reason,
+                 first->role, last->role, location_text(printer->arena, &last->location));
     }
     if (safe->count)
         put_line(printer, "%s", "");
@@ -203,31 +225,38 @@ static void put_stats(struct printer *printer, const struct report *report)
     put_line(printer, "%-12s %9s %9s", "phase", "seconds", "peak MB");
     for (uint32_t i = 0; i < report->phases.count; i++) {
         const struct phase_cost *phase = &report->phases.items[i];
-        put_line(printer, "%-12s %9.3f %9.1f", phase->name, phase->seconds, (double)phase->peak_kilobytes / 1024);
+        put_line(printer, "%-12s %9.3f %9.1f", phase->name, phase->seconds,
+                 (double)phase->peak_kilobytes / 1024);
     }
     for (uint32_t i = 0; i < report->counts.count; i++)
-        put_line(printer, "%-12s %9zu", report->counts.items[i].name, report->counts.items[i].value);
+        put_line(printer, "%-12s %9zu", report->counts.items[i].name,
+                 report->counts.items[i].value);
 }
 
 static void put_summary(struct printer *printer, const struct report *report)
 {
-    static const char *const nouns[KIND_COUNT] = {"data race", "deadlock", "double lock", "missing unlock", "bad unlock",
-                                                  "atomicity violation", "order violation", "guard violation"};
+    static const char *const nouns[KIND_COUNT] = {
+        "data race",           "deadlock",        "double lock",    "missing unlock", "bad unlock",
+        "atomicity violation", "order violation", "guard violation"};
     size_t counts[KIND_COUNT] = {0};
     for (uint32_t i = 0; i < report->findings.count; i++)
         counts[report->findings.items[i].kind]++;
     struct text summary = {.arena = printer->arena};
     for (enum finding_kind kind = 0; kind < KIND_COUNT; kind++)
         if (counts[kind])
-            text_printf(&summary, "%s%zu %s%s", summary.bytes.count ? ", " : "", counts[kind], nouns[kind], plural(counts[kind]));
+            text_printf(&summary, "%s%zu %s%s", summary.bytes.count ? ", " : "", counts[kind],
+                        nouns[kind], plural(counts[kind]));
     put(printer, BOLD, summary.bytes.count ? text_string(&summary) : "no findings");
-    put_line(printer, " (%zu thread%s, %zu access%s, %.2f s)%s", report->thread_count, plural(report->thread_count), report->access_count,
-             report->access_count == 1 ? "" : "es", report->seconds, report->incomplete ? "; the analysis is incomplete" : "");
+    put_line(printer, " (%zu thread%s, %zu access%s, %.2f s)%s", report->thread_count,
+             plural(report->thread_count), report->access_count,
+             report->access_count == 1 ? "" : "es", report->seconds,
+             report->incomplete ? "; the analysis is incomplete" : "");
 }
 
 void write_text_report(const struct report *report, struct report_style style, struct text *out)
 {
-    struct printer printer = {out, report->arena, style.colour, .sources = {.arena = report->arena}};
+    struct printer printer = {out, report->arena, style.colour,
+                              .sources = {.arena = report->arena}};
     put_findings(&printer, &report->findings);
     put_safe(&printer, &report->safe);
     if (style.stats)

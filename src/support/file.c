@@ -42,7 +42,8 @@ bool read_file(const char *path, struct text *contents, struct error *error)
 static bool write_all(int descriptor, const struct text *contents)
 {
     for (size_t done = 0; done < contents->bytes.count;) {
-        ssize_t size = write(descriptor, contents->bytes.items + done, contents->bytes.count - done);
+        ssize_t size =
+            write(descriptor, contents->bytes.items + done, contents->bytes.count - done);
         if (size < 0 && errno != EINTR)
             return false;
         done += size > 0 ? (size_t)size : 0;

@@ -22,14 +22,17 @@ bool is_ancestor(const struct threads *threads, thread_id ancestor, thread_id th
 static enum overlap running_in(struct threads *threads, lifetimes_id id, thread_id child)
 {
     const struct lifetimes *state = lifetimes_at(threads, id);
-    return set_has(&threads->sets, state->live, child) ? TOGETHER : set_has(&threads->sets, state->unproved, child) ? PERHAPS : APART;
+    return set_has(&threads->sets, state->live, child)       ? TOGETHER
+           : set_has(&threads->sets, state->unproved, child) ? PERHAPS
+                                                             : APART;
 }
 
 static enum overlap survival(struct threads *threads, thread_id thread, thread_id ancestor)
 {
     enum overlap result = APART;
     for (; thread && thread != ancestor; thread = thread_at(threads, thread)->parent) {
-        enum overlap here = running_in(threads, thread_at(threads, thread_at(threads, thread)->parent)->at_exit, thread);
+        enum overlap here = running_in(
+            threads, thread_at(threads, thread_at(threads, thread)->parent)->at_exit, thread);
         result = MAX(result, here);
     }
     return result;
@@ -41,27 +44,34 @@ bool outlives(struct threads *threads, thread_id thread, thread_id ancestor)
 }
 
 /* Whether `thread`, which is `child` or descends from it, runs at a point of `child`'s parent. */
-static enum overlap runs_at(struct threads *threads, lifetimes_id state, thread_id child, thread_id thread)
+static enum overlap runs_at(struct threads *threads, lifetimes_id state, thread_id child,
+                            thread_id thread)
 {
     enum overlap overlap = running_in(threads, state, child);
-    if (overlap == TOGETHER || thread == child || !set_has(&threads->sets, lifetimes_at(threads, state)->started, child))
+    if (overlap == TOGETHER || thread == child ||
+        !set_has(&threads->sets, lifetimes_at(threads, state)->started, child))
         return overlap;
     enum overlap survives = survival(threads, thread, child);
     return MAX(overlap, survives);
 }
 
-
-static bool joined_later_child(struct threads *threads, const struct token *token, struct moment earlier)
+static bool joined_later_child(struct threads *threads, const struct token *token,
+                               struct moment earlier)
 {
-    target_id handle = token->kind == TOKEN_JOIN && !token->polarity ? set_only(&threads->values->memory->sets, token->targets) : 0;
+    target_id handle = token->kind == TOKEN_JOIN && !token->polarity
+                           ? set_only(&threads->values->memory->sets, token->targets)
+                           : 0;
     for (thread_id id = 1; handle && id < threads->threads.count; id++)
         if (thread_at(threads, id)->handle_object == handle)
-            return thread_at(threads, id)->parent == earlier.thread && !set_has(&threads->sets, lifetimes_at(threads, earlier.lifetimes)->started, id);
+            return thread_at(threads, id)->parent == earlier.thread &&
+                   !set_has(&threads->sets, lifetimes_at(threads, earlier.lifetimes)->started, id);
     return false;
 }
 
-/* A join by some thread other than the parent, of `other`'s thread or of one that it starts later. */
-static enum overlap after_foreign_join(struct threads *threads, struct moment moment, struct moment other)
+/* A join by some thread other than the parent, of `other`'s thread or of one that it starts later.
+ */
+static enum overlap after_foreign_join(struct threads *threads, struct moment moment,
+                                       struct moment other)
 {
     thread_id id = other.thread;
     const struct thread *thread = thread_at(threads, id);
@@ -72,22 +82,32 @@ static enum overlap after_foreign_join(struct threads *threads, struct moment mo
         const struct token *token = token_at(threads, passed.items[i]);
         if (has_children && joined_later_child(threads, token, other))
             return PERHAPS;
-        if (thread->parent != moment.thread && token->kind == TOKEN_JOIN && set_has(targets, token->targets, thread->handle_object) && (!thread->many || token->polarity))
-            return set_only(targets, token->targets) && !token->polarity && !thread->restarted ? APART : PERHAPS;
+        if (thread->parent != moment.thread && token->kind == TOKEN_JOIN &&
+            set_has(targets, token->targets, thread->handle_object) &&
+            (!thread->many || token->polarity))
+            return set_only(targets, token->targets) && !token->polarity && !thread->restarted
+                       ? APART
+                       : PERHAPS;
     }
     return TOGETHER;
 }
 
 static struct order between_roots(struct threads *threads, struct moment a, struct moment b)
 {
-    if (is_alone(threads, a) || is_alone(threads, b))
+    enum thread_kind first = thread_at(threads, a.thread)->kind,
+                     second = thread_at(threads, b.thread)->kind;
+    /* A library's global constructors run before anyone can call it. */
+    bool loading = !threads->values->pointers->main && MIN(first, second) == THREAD_MAIN &&
+                   MAX(first, second) <= THREAD_LIFECYCLE;
+    if (loading || is_alone(threads, a) || is_alone(threads, b))
         return (struct order){ORDERED_BY_LIFETIME, .proved = true};
-    bool constructs = thread_at(threads, a.thread)->kind == THREAD_LIFECYCLE || thread_at(threads, b.thread)->kind == THREAD_LIFECYCLE;
+    bool constructs = first == THREAD_LIFECYCLE || second == THREAD_LIFECYCLE;
     return (struct order){.by = constructs ? ORDERED_BY_LIFECYCLE : UNORDERED};
 }
 
 /* Two runs of `common` or of one of its ancestors may overlap. */
-static struct order across_runs(struct threads *threads, thread_id common, thread_id a, thread_id b, struct order otherwise)
+static struct order across_runs(struct threads *threads, thread_id common, thread_id a, thread_id b,
+                                struct order otherwise)
 {
     for (; common; common = thread_at(threads, common)->parent) {
         const struct thread *thread = thread_at(threads, common);
@@ -107,15 +127,18 @@ struct order order_by_lifetimes(struct threads *threads, struct moment a, struct
 {
     thread_id left = a.thread, right = b.thread, left_child = 0, right_child = 0;
     while (left != right) {
-        bool climbs_left = right == 0 || (left && thread_at(threads, left)->depth >= thread_at(threads, right)->depth);
+        bool climbs_left = right == 0 || (left && thread_at(threads, left)->depth >=
+                                                      thread_at(threads, right)->depth);
         thread_id *at = climbs_left ? &left : &right;
         *(climbs_left ? &left_child : &right_child) = *at;
         *at = thread_at(threads, *at)->parent;
     }
     if (!left)
         return between_roots(threads, a, b);
-    lifetimes_id left_state = left_child ? thread_at(threads, left_child)->at_creation.lifetimes : a.lifetimes;
-    lifetimes_id right_state = right_child ? thread_at(threads, right_child)->at_creation.lifetimes : b.lifetimes;
+    lifetimes_id left_state =
+        left_child ? thread_at(threads, left_child)->at_creation.lifetimes : a.lifetimes;
+    lifetimes_id right_state =
+        right_child ? thread_at(threads, right_child)->at_creation.lifetimes : b.lifetimes;
     enum overlap one = right_child ? runs_at(threads, left_state, right_child, b.thread) : APART;
     enum overlap other = left_child ? runs_at(threads, right_state, left_child, a.thread) : APART;
     enum overlap overlap = MAX(one, other);
@@ -126,7 +149,8 @@ struct order order_by_lifetimes(struct threads *threads, struct moment a, struct
     }
     if (overlap == TOGETHER)
         return (struct order){.by = UNORDERED};
-    struct order order = {a.thread == b.thread ? ORDERED_IN_THREAD : ORDERED_BY_LIFETIME, .proved = overlap == APART};
+    struct order order = {a.thread == b.thread ? ORDERED_IN_THREAD : ORDERED_BY_LIFETIME,
+                          .proved = overlap == APART};
     return across_runs(threads, left, a.thread, b.thread, order);
 }
 
@@ -138,7 +162,8 @@ static struct order stronger(struct order a, struct order b)
     return b;
 }
 
-static struct order find_order(struct threads *threads, struct moment a, struct moment b, bool reused)
+static struct order find_order(struct threads *threads, struct moment a, struct moment b,
+                               bool reused)
 {
     struct order order = order_by_lifetimes(threads, a, b);
     if (!order.proved)
@@ -153,9 +178,13 @@ static struct order find_order(struct threads *threads, struct moment a, struct 
 struct order order_of(struct threads *threads, struct moment a, struct moment b, bool reused)
 {
     /* A direct-mapped cache: the same few moments meet at location after location. */
-    uint64_t hash = hash_mix(hash_mix(pair_key(a.thread, a.signals)) ^ pair_key(b.thread, b.signals));
-    struct known_order *known = &threads->known_orders[hash_mix(hash ^ pair_key(a.lifetimes, 2 * b.lifetimes + reused)) % KNOWN_ORDERS];
-    if (memcmp(&known->a, &a, sizeof a) != 0 || memcmp(&known->b, &b, sizeof b) != 0 || known->reused != reused)
+    uint64_t hash =
+        hash_mix(hash_mix(pair_key(a.thread, a.signals)) ^ pair_key(b.thread, b.signals));
+    struct known_order *known =
+        &threads->known_orders[hash_mix(hash ^ pair_key(a.lifetimes, 2 * b.lifetimes + reused)) %
+                               KNOWN_ORDERS];
+    if (memcmp(&known->a, &a, sizeof a) != 0 || memcmp(&known->b, &b, sizeof b) != 0 ||
+        known->reused != reused)
         *known = (struct known_order){a, b, find_order(threads, a, b, reused), reused};
     return known->order;
 }
@@ -169,7 +198,8 @@ void distrust_flags(struct threads *threads, set_id targets)
 
 bool is_alone(struct threads *threads, struct moment moment)
 {
-    return thread_at(threads, moment.thread)->kind == THREAD_MAIN && !lifetimes_at(threads, moment.lifetimes)->started &&
+    return thread_at(threads, moment.thread)->kind == THREAD_MAIN &&
+           !lifetimes_at(threads, moment.lifetimes)->started &&
            !signals_at(threads, moment.signals)->installed && !threads->has_untracked &&
            !(threads->values->pointers->main && threads->paths->entry_roots.count);
 }
@@ -186,6 +216,7 @@ bool has_distinct_argument(const struct threads *threads, thread_id id)
         return has_distinct_argument(threads, thread->parent);
     /* An allocation that was made before the loop is the same in every round. */
     const struct object *object = object_at(memory, only->object);
-    bool made_anew = argument.own & OWN_LOCAL && object->kind != OBJECT_STACK && !thread->argument_predates_loop;
+    bool made_anew =
+        argument.own & OWN_LOCAL && object->kind != OBJECT_STACK && !thread->argument_predates_loop;
     return made_anew || argument.own & (OWN_FRESH | OWN_SLOT | OWN_TICKET | OWN_TAKEN);
 }

@@ -29,7 +29,8 @@ void distrust_flags(struct threads *threads, set_id targets);
 struct order order_by_lifetimes(struct threads *threads, struct moment a, struct moment b);
 /* By signals that `b` has waited for and `a` comes before. `reused` says that the memory in
  * question is one variable, so that handing it over once does not cover the next round. */
-struct order order_by_signals(struct threads *threads, struct moment a, struct moment b, bool reused);
+struct order order_by_signals(struct threads *threads, struct moment a, struct moment b,
+                              bool reused);
 struct order order_by_barriers(struct threads *threads, struct moment a, struct moment b);
 /* All of the above, either way round. */
 struct order order_of(struct threads *threads, struct moment a, struct moment b, bool reused);

@@ -1,6 +1,7 @@
 #include "thread/passes.h"
 
-void solve_flow(struct threads *threads, instance_id instance, const struct flow_problem *problem, uint32_t *states)
+void solve_flow(struct threads *threads, instance_id instance, const struct flow_problem *problem,
+                uint32_t *states)
 {
     struct paths *paths = threads->paths;
     const id_vec *nodes = &instance_at(paths, instance)->nodes;
@@ -11,8 +12,10 @@ void solve_flow(struct threads *threads, instance_id instance, const struct flow
         path_node_id id = heap_pop(&queue);
         uint32_t index = node_at(paths, id)->index;
         queued[index] = false;
-        for (const struct path_edge *edge = first_edge(paths, id); edge; edge = edge_at(paths, edge->next)) {
-            uint32_t after = edge->to ? problem->transfer(problem->context, id, edge, states[index]) : 0;
+        for (const struct path_edge *edge = first_edge(paths, id); edge;
+             edge = edge_at(paths, edge->next)) {
+            uint32_t after =
+                edge->to ? problem->transfer(problem->context, id, edge, states[index]) : 0;
             const struct path_node *next = node_at(paths, edge->to);
             if (after && states[next->index])
                 after = problem->merge(threads, states[next->index], after);

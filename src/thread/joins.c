@@ -13,29 +13,40 @@ static const struct evaluation *evaluation_at(const struct threads *threads, pat
 }
 
 /* The value that holds the address of a join's handle, or 0 if it is not read from memory. */
-static value_id handle_place(const struct program *program, value_id call, const struct model *model)
+static value_id handle_place(const struct program *program, value_id call,
+                             const struct model *model)
 {
     value_id handle = model_argument(program, value_at(program, call), model->object);
-    return model->by_address ? handle : value_at(program, handle)->op == OP_LOAD ? value_at(program, handle)->a : 0;
+    return model->by_address                          ? handle
+           : value_at(program, handle)->op == OP_LOAD ? value_at(program, handle)->a
+                                                      : 0;
 }
 
-static struct trip trip_of(struct threads *threads, const struct evaluation *evaluation, block_id header)
+static struct trip trip_of(struct threads *threads, const struct evaluation *evaluation,
+                           block_id header)
 {
     struct terms *terms = threads->values->terms;
     struct counted_loop loop;
     if (!header || !describe_loop(threads->values->cfg, header, &loop))
         return (struct trip){0};
     /* Counting down from n to 0 is as many rounds as counting up. */
-    value_id low = loop.step > 0 ? loop.start : loop.bound, high = loop.step > 0 ? loop.bound : loop.start;
-    const struct value *first = value_at(threads->program, low), *last = value_at(threads->program, high);
+    value_id low = loop.step > 0 ? loop.start : loop.bound,
+             high = loop.step > 0 ? loop.bound : loop.start;
+    const struct value *first = value_at(threads->program, low),
+                       *last = value_at(threads->program, high);
     struct datum from = datum_of(evaluation, low), to = datum_of(evaluation, high);
     if (first->op != OP_CONSTANT && from.certainty != KNOWN_NUMBER)
         return (struct trip){0};
-    struct trip trip = {.counted = true, .step = llabs(loop.step), .function = block_at(threads->program, header)->function};
+    struct trip trip = {.counted = true,
+                        .step = llabs(loop.step),
+                        .function = block_at(threads->program, header)->function};
     trip.known = last->op == OP_CONSTANT || to.certainty == KNOWN_NUMBER;
     trip.bound = trip.known ? 0 : term_base(terms, term_of(terms, high));
-    trip.count = !trip.known ? term_offset(terms, term_of(terms, high)) : last->op == OP_CONSTANT ? (int32_t)last->number : to.number;
-    trip.count += (loop.compare & COMPARE_EQUAL ? 1 : 0) - (first->op == OP_CONSTANT ? (int32_t)first->number : from.number);
+    trip.count = !trip.known               ? term_offset(terms, term_of(terms, high))
+                 : last->op == OP_CONSTANT ? (int32_t)last->number
+                                           : to.number;
+    trip.count += (loop.compare & COMPARE_EQUAL ? 1 : 0) -
+                  (first->op == OP_CONSTANT ? (int32_t)first->number : from.number);
     /* A pointer that walks the array counts in bytes. */
     trip.counted = !(value_at(threads->program, loop.counter)->flags & VALUE_POINTER);
     return trip;
@@ -48,27 +59,39 @@ static bool is_joined_through_copy(struct threads *threads, const struct thread 
         struct effect_site site = values->effect_sites.items[i];
         if (site.model->does != EFFECT_JOIN_THREAD)
             continue;
-        value_id handle = model_argument(threads->program, value_at(threads->program, site.call), site.model->object);
-        if (set_has(&values->memory->sets, points_to(values->pointers, site.frame, handle), thread->handle_object) &&
+        value_id handle = model_argument(threads->program, value_at(threads->program, site.call),
+                                         site.model->object);
+        if (set_has(&values->memory->sets, points_to(values->pointers, site.frame, handle),
+                    thread->handle_object) &&
             !sets_may_alias(values->memory, thread->handle_address,
-                            points_to(values->pointers, site.frame, handle_place(threads->program, site.call, site.model))))
+                            points_to(values->pointers, site.frame,
+                                      handle_place(threads->program, site.call, site.model))))
             return true;
     }
     return false;
 }
 
-void describe_creation(struct threads *threads, struct thread *thread, path_node_id node, const struct model *model)
+void describe_creation(struct threads *threads, struct thread *thread, path_node_id node,
+                       const struct model *model)
 {
     struct values *values = threads->values;
     const struct evaluation *evaluation = evaluation_at(threads, node);
     const struct value *call = value_at(threads->program, thread->creation);
-    value_id argument = model->passes_count ? model_argument(threads->program, call, model->passes[model->passes_count - 1]) : 0;
+    value_id argument = model->passes_count ? model_argument(threads->program, call,
+                                                             model->passes[model->passes_count - 1])
+                                            : 0;
     thread->argument = datum_at(values, evaluation, thread->creation, argument);
     thread->handle_object = created_target(values->pointers, evaluation->frame, thread->creation);
-    thread->handle_address = set_plain(values->memory, datum_of(evaluation, model_argument(threads->program, call, model->object)).targets);
+    thread->handle_address = set_plain(
+        values->memory,
+        datum_of(evaluation, model_argument(threads->program, call, model->object)).targets);
     thread->handle_copied = is_joined_through_copy(threads, thread);
     thread->in_loop = loop_of(values->cfg, thread->creation) != 0;
-    thread->argument_predates_loop = thread->in_loop && !in_loop(values->cfg, value_at(threads->program, address_root(threads->program, argument))->block, loop_of(values->cfg, thread->creation));
+    thread->argument_predates_loop =
+        thread->in_loop &&
+        !in_loop(values->cfg,
+                 value_at(threads->program, address_root(threads->program, argument))->block,
+                 loop_of(values->cfg, thread->creation));
     thread->trip = trip_of(threads, evaluation, loop_of(values->cfg, thread->creation));
     thread->many = model->many;
 }
@@ -76,32 +99,40 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
 set_id joined_handles(struct threads *threads, path_node_id node, const struct model *model)
 {
     const struct value *call = value_at(threads->program, node_at(threads->paths, node)->last);
-    set_id handles = datum_of(evaluation_at(threads, node), model_argument(threads->program, call, model->object)).targets;
-    return model->by_address ? pointers_load(threads->values->pointers, handles, POINTER_SIZE, 0) : handles;
+    set_id handles = datum_of(evaluation_at(threads, node),
+                              model_argument(threads->program, call, model->object))
+                         .targets;
+    return model->by_address ? pointers_load(threads->values->pointers, handles, POINTER_SIZE, 0)
+                             : handles;
 }
 
-static struct lifetimes settle(struct threads *threads, struct lifetimes state, thread_id id, enum join_result result)
+static struct lifetimes settle(struct threads *threads, struct lifetimes state, thread_id id,
+                               enum join_result result)
 {
     struct set_table *sets = &threads->sets;
     if (result == STILL_RUNNING)
         return state;
     state.live = set_without(sets, state.live, id);
     state.several = set_without(sets, state.several, id);
-    state.unproved = result == JOINED ? set_without(sets, state.unproved, id) : set_with(sets, state.unproved, id);
+    state.unproved = result == JOINED ? set_without(sets, state.unproved, id)
+                                      : set_with(sets, state.unproved, id);
     return state;
 }
 
-static uint32_t slots_joined(struct threads *threads, struct lifetimes state, const struct thread *thread)
+static uint32_t slots_joined(struct threads *threads, struct lifetimes state,
+                             const struct thread *thread)
 {
     struct memory *memory = threads->values->memory;
     struct id_list slots = set_items(&threads->sets, state.joined_slots);
     uint32_t count = 0;
     for (uint32_t i = 0; i < slots.count; i++)
-        count += sets_may_alias(memory, set_single(&memory->sets, slots.items[i]), thread->handle_address);
+        count += sets_may_alias(memory, set_single(&memory->sets, slots.items[i]),
+                                thread->handle_address);
     return count;
 }
 
-static enum join_result join_one(struct threads *threads, struct lifetimes state, thread_id id, set_id address, bool looping, bool only_candidate)
+static enum join_result join_one(struct threads *threads, struct lifetimes state, thread_id id,
+                                 set_id address, bool looping, bool only_candidate)
 {
     const struct thread *thread = thread_at(threads, id);
     bool exact = concrete_lock(threads->paths->locksets, address) != 0;
@@ -110,32 +141,47 @@ static enum join_result join_one(struct threads *threads, struct lifetimes state
         return STILL_RUNNING;
     if (!set_has(&threads->sets, state.several, id)) {
         bool same_place = address == thread->handle_address && (exact || only_candidate);
-        bool exposed = object_of(threads->values->memory, set_only(&threads->values->memory->sets, address))->exposed;
+        bool exposed =
+            object_of(threads->values->memory, set_only(&threads->values->memory->sets, address))
+                ->exposed;
         return !exposed && (same_place || (only_candidate && !looping)) ? JOINED : PROBABLY_JOINED;
     }
     if (!exact || !direct)
         return looping ? STILL_RUNNING : PROBABLY_JOINED;
-    bool all = thread->trip.known && slots_joined(threads, state, thread) * thread->trip.step >= thread->trip.count;
+    /* Threads that join each other need only one of them joined from outside. */
+    set_id joined_inside =
+        threads->paths->summaries[instance_at(threads->paths, thread->routine)->evaluation.frame]
+            .joined;
+    if (set_has(&threads->values->memory->sets, joined_inside, thread->handle_object))
+        return PROBABLY_JOINED;
+    bool all = thread->trip.known &&
+               slots_joined(threads, state, thread) * thread->trip.step >= thread->trip.count;
     return all ? JOINED : STILL_RUNNING;
 }
 
-struct lifetimes after_join(struct threads *threads, struct lifetimes state, path_node_id node, const struct model *model)
+struct lifetimes after_join(struct threads *threads, struct lifetimes state, path_node_id node,
+                            const struct model *model)
 {
     struct memory *memory = threads->values->memory;
     value_id call = node_at(threads->paths, node)->last;
     set_id handles = joined_handles(threads, node, model);
-    set_id address = set_plain(memory, datum_of(evaluation_at(threads, node), handle_place(threads->program, call, model)).targets);
+    set_id address = set_plain(
+        memory, datum_of(evaluation_at(threads, node), handle_place(threads->program, call, model))
+                    .targets);
     target_id slot = concrete_lock(threads->paths->locksets, address);
     if (slot && state.several)
         state.joined_slots = set_with(&threads->sets, state.joined_slots, slot);
     struct id_list live = set_items(&threads->sets, state.live);
     uint32_t candidates = 0;
     for (uint32_t i = 0; i < live.count; i++)
-        candidates += set_has(&memory->sets, handles, thread_at(threads, live.items[i])->handle_object);
+        candidates +=
+            set_has(&memory->sets, handles, thread_at(threads, live.items[i])->handle_object);
     bool looping = loop_of(threads->values->cfg, call) != 0;
     for (uint32_t i = 0; i < live.count; i++)
         if (set_has(&memory->sets, handles, thread_at(threads, live.items[i])->handle_object))
-            state = settle(threads, state, live.items[i], join_one(threads, state, live.items[i], address, looping, candidates == 1));
+            state =
+                settle(threads, state, live.items[i],
+                       join_one(threads, state, live.items[i], address, looping, candidates == 1));
     return state;
 }
 
@@ -151,15 +197,18 @@ static void find_joins_ahead(struct threads *threads, frame_id frame)
         for (value_id at = block_at(program, id)->first; at < block_at(program, id)->last; at++)
             if (value_at(program, at)->op == OP_CALL)
                 ahead = set_union(sets, ahead, joined_by_call(threads->paths, frame, at));
-        for (block_id loop = threads->values->cfg->blocks[id].loop; loop && ahead; loop = threads->values->cfg->blocks[loop].outer_loop)
+        for (block_id loop = threads->values->cfg->blocks[id].loop; loop && ahead;
+             loop = threads->values->cfg->blocks[loop].outer_loop)
             for (int any = 0; any < 2; any++) {
-                uint32_t *looped = map_slot(threads->arena, &threads->joins_in_loop, pair_key(frame, any ? 0 : loop));
+                uint32_t *looped = map_slot(threads->arena, &threads->joins_in_loop,
+                                            pair_key(frame, any ? 0 : loop));
                 *looped = set_union(sets, *looped, ahead);
             }
         struct id_list next = successors_of(program, id);
         for (uint32_t i = 0; i < next.count; i++)
             if (next.items[i] > id)
-                ahead = set_union(sets, ahead, map_get(&threads->joins_ahead, pair_key(frame, next.items[i])));
+                ahead = set_union(sets, ahead,
+                                  map_get(&threads->joins_ahead, pair_key(frame, next.items[i])));
         map_put(threads->arena, &threads->joins_ahead, pair_key(frame, id), ahead);
     }
 }
@@ -169,10 +218,13 @@ static void find_joins_ahead(struct threads *threads, frame_id frame)
 static bool tests_state(const struct program *program, const struct value *branch)
 {
     bool negated = false;
-    const struct value *condition = value_at(program, plain_condition(program, branch->a, &negated));
+    const struct value *condition =
+        value_at(program, plain_condition(program, branch->a, &negated));
     if (condition->op == OP_COMPARE)
-        return tested_load(program, condition->a) || value_at(program, condition->a)->flags & VALUE_POINTER;
-    return condition->flags & VALUE_POINTER || condition->op == OP_PHI || tested_load(program, branch->a);
+        return tested_load(program, condition->a) ||
+               value_at(program, condition->a)->flags & VALUE_POINTER;
+    return condition->flags & VALUE_POINTER || condition->op == OP_PHI ||
+           tested_load(program, branch->a);
 }
 
 set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t successor)
@@ -193,41 +245,57 @@ set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t succes
         return set_subtract(sets, map_get(&threads->joins_in_loop, pair_key(frame, loop)), ahead);
     /* An arm of its own, in code that starts threads, is the good path past some error handling. */
     bool has_own_code = edge_dominates(cfg, branch->block, successor, next.items[successor]) &&
-                        (threads->paths->summaries[frame].traits & FRAME_CREATES || cfg->blocks[next.items[successor]].tree_size > 2);
+                        (threads->paths->summaries[frame].traits & FRAME_CREATES ||
+                         cfg->blocks[next.items[successor]].tree_size > 2);
     if (has_own_code || next.items[!successor] <= branch->block)
         return 0;
-    set_id skipped = set_subtract(sets, map_get(&threads->joins_ahead, pair_key(frame, next.items[!successor])), ahead);
-    return tests_state(program, branch) ? skipped : loop ? 0 : set_intersect(sets, skipped, map_get(&threads->joins_in_loop, pair_key(frame, 0)));
+    set_id skipped = set_subtract(
+        sets, map_get(&threads->joins_ahead, pair_key(frame, next.items[!successor])), ahead);
+    return tests_state(program, branch) ? skipped
+           : loop
+               ? 0
+               : set_intersect(sets, skipped, map_get(&threads->joins_in_loop, pair_key(frame, 0)));
 }
 
-static enum join_result compare_trips(const struct terms *terms, struct trip created, struct trip joined)
+static enum join_result compare_trips(const struct terms *terms, struct trip created,
+                                      struct trip joined)
 {
-    bool comparable = created.counted && joined.counted && created.bound == joined.bound &&
-                      (created.known || created.function == joined.function || is_closed(terms, created.bound));
+    bool comparable =
+        created.counted && joined.counted && created.bound == joined.bound &&
+        (created.known || created.function == joined.function || is_closed(terms, created.bound));
     if (!comparable)
         return PROBABLY_JOINED;
     if (created.known)
-        return (joined.count + joined.step - 1) / joined.step < (created.count + created.step - 1) / created.step ? STILL_RUNNING : JOINED;
+        return (joined.count + joined.step - 1) / joined.step <
+                       (created.count + created.step - 1) / created.step
+                   ? STILL_RUNNING
+                   : JOINED;
     return joined.step > created.step || joined.count < created.count ? STILL_RUNNING : JOINED;
 }
 
 /* The handles that a loop's own join calls read; 0 if it joins only in callees. */
-static set_id loop_join_address(struct threads *threads, const struct evaluation *evaluation, block_id loop)
+static set_id loop_join_address(struct threads *threads, const struct evaluation *evaluation,
+                                block_id loop)
 {
     const struct program *program = threads->program;
     const struct cfg *cfg = threads->values->cfg;
     set_id address = 0;
-    for (value_id id = block_at(program, loop)->first; id < block_at(program, cfg->blocks[loop].loop_last)->last; id++) {
+    for (value_id id = block_at(program, loop)->first;
+         id < block_at(program, cfg->blocks[loop].loop_last)->last; id++) {
         const struct value *call = value_at(program, id);
-        if (call_effect(threads->values, call) != EFFECT_JOIN_THREAD || !in_loop(cfg, call->block, loop))
+        if (call_effect(threads->values, call) != EFFECT_JOIN_THREAD ||
+            !in_loop(cfg, call->block, loop))
             continue;
-        const struct model *model = binding_of(threads->values->library, direct_callee(program, call))->model;
-        address = set_union(&threads->values->memory->sets, address, datum_of(evaluation, handle_place(program, id, model)).targets);
+        const struct model *model =
+            binding_of(threads->values->library, direct_callee(program, call))->model;
+        address = set_union(&threads->values->memory->sets, address,
+                            datum_of(evaluation, handle_place(program, id, model)).targets);
     }
     return address;
 }
 
-struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node, set_id skipped)
+struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node,
+                                set_id skipped)
 {
     if (!skipped)
         return state;
@@ -236,18 +304,24 @@ struct lifetimes after_skipping(struct threads *threads, struct lifetimes state,
     block_id block = value_at(threads->program, node_at(threads->paths, node)->last)->block;
     block_id loop = threads->values->cfg->blocks[block].loop;
     struct counted_loop counted;
-    bool ends_loop = loop && describe_loop(threads->values->cfg, loop, &counted) && counted.test == block;
+    bool ends_loop =
+        loop && describe_loop(threads->values->cfg, loop, &counted) && counted.test == block;
     struct trip trip = trip_of(threads, evaluation, ends_loop ? loop : 0);
     set_id address = ends_loop ? loop_join_address(threads, evaluation, loop) : 0;
-    struct id_list open = set_items(&threads->sets, set_union(&threads->sets, state.live, state.unproved));
+    struct id_list open =
+        set_items(&threads->sets, set_union(&threads->sets, state.live, state.unproved));
     for (uint32_t i = 0; i < open.count; i++) {
         const struct thread *thread = thread_at(threads, open.items[i]);
         bool direct = sets_may_alias(memory, address, thread->handle_address);
-        if (!set_has(&memory->sets, skipped, thread->handle_object) || set_has(&threads->sets, state.lost, open.items[i]) ||
+        if (!set_has(&memory->sets, skipped, thread->handle_object) ||
+            set_has(&threads->sets, state.lost, open.items[i]) ||
             (address && !direct && !thread->handle_copied))
             continue;
-        enum join_result result = thread->in_loop ? compare_trips(threads->values->terms, thread->trip, trip)
-                                  : direct && trip.known && !set_has(&threads->sets, state.several, open.items[i]) ? JOINED : PROBABLY_JOINED;
+        enum join_result result =
+            thread->in_loop ? compare_trips(threads->values->terms, thread->trip, trip)
+            : direct && trip.known && !set_has(&threads->sets, state.several, open.items[i])
+                ? JOINED
+                : PROBABLY_JOINED;
         state = settle(threads, state, open.items[i], result);
     }
     return state;

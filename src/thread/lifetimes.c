@@ -8,7 +8,14 @@ enum { MOST_CONTEXTS = 4, MOST_ENTRY_STATES = 16, MOST_ROOTS = 3 };
 /* Nodes that may be solved. After that, a new thread is taken to run beside everything. */
 enum { BASE_BUDGET = 60000, BUDGET_PER_NODE = 2 };
 
-enum key_kind { KEY_CONTEXT = 1, KEY_CONTEXT_COUNT, KEY_THREAD, KEY_SHARED_THREAD, KEY_SUMMARY, KEY_ENTRIES };
+enum key_kind {
+    KEY_CONTEXT = 1,
+    KEY_CONTEXT_COUNT,
+    KEY_THREAD,
+    KEY_SHARED_THREAD,
+    KEY_SUMMARY,
+    KEY_ENTRIES
+};
 
 struct summary {
     lifetimes_id *states;
@@ -39,7 +46,8 @@ struct lifetime_analysis *lifetime_analysis_new(struct threads *threads)
     return analysis;
 }
 
-static uint32_t key_for(struct threads *threads, enum key_kind kind, uint32_t a, uint32_t b, uint32_t c, uint32_t d)
+static uint32_t key_for(struct threads *threads, enum key_kind kind, uint32_t a, uint32_t b,
+                        uint32_t c, uint32_t d)
 {
     struct lifetime_analysis *analysis = threads->lifetime_analysis;
     const uint32_t words[] = {kind, a, b, c, d};
@@ -69,39 +77,48 @@ lifetimes_id lifetimes_merge(struct threads *threads, lifetimes_id left, lifetim
         return left | right;
     const struct lifetimes *a = lifetimes_at(threads, left), *b = lifetimes_at(threads, right);
     struct set_table *sets = &threads->sets;
-    return state_id(threads, (struct lifetimes){set_union(sets, a->started, b->started), set_union(sets, a->live, b->live),
-                                                set_union(sets, a->several, b->several), set_union(sets, a->lost, b->lost),
-                                                set_union(sets, a->unproved, b->unproved),
-                                                set_intersect(sets, a->joined_slots, b->joined_slots)});
+    return state_id(threads,
+                    (struct lifetimes){
+                        set_union(sets, a->started, b->started), set_union(sets, a->live, b->live),
+                        set_union(sets, a->several, b->several), set_union(sets, a->lost, b->lost),
+                        set_union(sets, a->unproved, b->unproved),
+                        set_intersect(sets, a->joined_slots, b->joined_slots)});
 }
 
-uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t context, path_node_id node, instance_id callee)
+uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t context,
+                        path_node_id node, instance_id callee)
 {
     enum { KEPT = 1, DROPPED };
     if (!(instance_traits(threads->paths, callee) & FRAME_CREATES))
         return 0;
     if (context == UNTRACKED)
         return UNTRACKED;
-    uint32_t key = key_for(threads, KEY_CONTEXT, thread, context, node_at(threads->paths, node)->last, callee);
+    uint32_t key =
+        key_for(threads, KEY_CONTEXT, thread, context, node_at(threads->paths, node)->last, callee);
     uint32_t count = key_for(threads, KEY_CONTEXT_COUNT, thread, callee, 0, 0);
     if (!*entry_of(threads, key)) {
         bool recursive = threads->lifetime_analysis->active[callee];
-        *entry_of(threads, key) = !recursive && (*entry_of(threads, count))++ < MOST_CONTEXTS ? KEPT : DROPPED;
+        *entry_of(threads, key) =
+            !recursive && (*entry_of(threads, count))++ < MOST_CONTEXTS ? KEPT : DROPPED;
     }
     return *entry_of(threads, key) == KEPT ? key : 0;
 }
 
 static enum thread_kind kind_of(const struct path_edge *edge)
 {
-    return edge->role == CALL_THREAD ? THREAD_CREATED : edge->role == CALL_HANDLER ? THREAD_HANDLER : THREAD_CALLBACK;
+    return edge->role == CALL_THREAD    ? THREAD_CREATED
+           : edge->role == CALL_HANDLER ? THREAD_HANDLER
+                                        : THREAD_CALLBACK;
 }
 
 /* A thread that starts its own kind is one thread that runs many times. */
-static thread_id like_ancestor(const struct threads *threads, thread_id id, value_id creation, instance_id routine)
+static thread_id like_ancestor(const struct threads *threads, thread_id id, value_id creation,
+                               instance_id routine)
 {
     for (; id; id = thread_at(threads, id)->parent)
         if (thread_at(threads, id)->creation == creation &&
-            instance_function(threads->paths, thread_at(threads, id)->routine) == instance_function(threads->paths, routine))
+            instance_function(threads->paths, thread_at(threads, id)->routine) ==
+                instance_function(threads->paths, routine))
             return id;
     return 0;
 }
@@ -111,14 +128,16 @@ static uint32_t root_key(struct threads *threads, enum thread_kind kind, instanc
 {
     uint32_t key = key_for(threads, KEY_THREAD, 0, kind, 0, routine);
     uint32_t count = key_for(threads, KEY_CONTEXT_COUNT, 0, kind, 0, 0);
-    if (*entry_of(threads, key) || (*entry_of(threads, count))++ < MOST_ROOTS || kind == THREAD_HANDLER)
+    if (*entry_of(threads, key) || (*entry_of(threads, count))++ < MOST_ROOTS ||
+        kind == THREAD_HANDLER)
         return key;
     return key_for(threads, KEY_THREAD, 0, kind, 0, 0);
 }
 
 /* Each thread costs a visit to all that it calls. So after the first with one large routine,
  * there is one per parent and create call. */
-static uint32_t child_key(struct threads *threads, thread_id parent, uint32_t context, value_id creation, instance_id routine)
+static uint32_t child_key(struct threads *threads, thread_id parent, uint32_t context,
+                          value_id creation, instance_id routine)
 {
     uint32_t key = key_for(threads, KEY_THREAD, parent, context, creation, routine);
     frame_id frame = instance_at(threads->paths, routine)->evaluation.frame;
@@ -129,7 +148,8 @@ static uint32_t child_key(struct threads *threads, thread_id parent, uint32_t co
     return (*entry_of(threads, count))++ ? shared : key;
 }
 
-thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t context, path_node_id node, const struct path_edge *edge)
+thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t context,
+                         path_node_id node, const struct path_edge *edge)
 {
     value_id creation = node_at(threads->paths, node)->last;
     enum thread_kind kind = kind_of(edge);
@@ -141,8 +161,11 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
     if (!id && !is_root && (id = like_ancestor(threads, parent, creation, edge->callee)))
         thread_at(threads, id)->many = true;
     if (!id) {
-        struct thread thread = {.kind = kind, .parent = is_root ? 0 : parent, .depth = is_root ? 0 : thread_at(threads, parent)->depth + 1,
-                                .routine = edge->callee, .creation = creation};
+        struct thread thread = {.kind = kind,
+                                .parent = is_root ? 0 : parent,
+                                .depth = is_root ? 0 : thread_at(threads, parent)->depth + 1,
+                                .routine = edge->callee,
+                                .creation = creation};
         if (kind == THREAD_CREATED)
             describe_creation(threads, &thread, node, edge_model(threads->paths, edge));
         thread.many |= is_root && kind != THREAD_HANDLER;
@@ -152,9 +175,11 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
     return *entry_of(threads, key) = id;
 }
 
-static bool overwrites_handle(struct threads *threads, const struct thread *newer, const struct thread *older)
+static bool overwrites_handle(struct threads *threads, const struct thread *newer,
+                              const struct thread *older)
 {
-    return !older->handle_copied && concrete_lock(threads->paths->locksets, newer->handle_address) &&
+    return !older->handle_copied &&
+           concrete_lock(threads->paths->locksets, newer->handle_address) &&
            sets_may_alias(threads->values->memory, newer->handle_address, older->handle_address);
 }
 
@@ -173,24 +198,28 @@ static struct lifetimes after_start(struct threads *threads, struct lifetimes st
     return state;
 }
 
-static lifetimes_id after_call(struct solving *solving, path_node_id node, const struct path_edge *edge, lifetimes_id state)
+static lifetimes_id after_call(struct solving *solving, path_node_id node,
+                               const struct path_edge *edge, lifetimes_id state)
 {
     struct threads *threads = solving->threads;
     struct lifetime_analysis *analysis = threads->lifetime_analysis;
     uint32_t exit = node_at(threads->paths, edge->callee_exit)->index;
     if (!(instance_traits(threads->paths, edge->callee) & FRAME_ORDERS))
         return state;
-    uint32_t context = callee_context(threads, solving->thread, solving->context, node, edge->callee);
+    uint32_t context =
+        callee_context(threads, solving->thread, solving->context, node, edge->callee);
     if (analysis->active[edge->callee]) {
         struct summary *outer = &analysis->summaries.items[analysis->active[edge->callee]];
         outer->recursed = true;
         return lifetimes_merge(threads, state, outer->states[exit]);
     }
-    const lifetimes_id *states = instance_lifetimes(threads, edge->callee, solving->thread, context, state);
+    const lifetimes_id *states =
+        instance_lifetimes(threads, edge->callee, solving->thread, context, state);
     return states ? states[exit] : state;
 }
 
-static uint32_t transfer(void *context, path_node_id node, const struct path_edge *edge, uint32_t id)
+static uint32_t transfer(void *context, path_node_id node, const struct path_edge *edge,
+                         uint32_t id)
 {
     struct solving *solving = context;
     struct threads *threads = solving->threads;
@@ -198,41 +227,52 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
     if (edge->kind == EDGE_RETURN)
         return after_call(solving, node, edge, id);
     if (edge->kind == EDGE_SPAWN && edge->role == CALL_THREAD)
-        state = after_start(threads, state, spawned_thread(threads, solving->thread, solving->context, node, edge));
+        state = after_start(threads, state,
+                            spawned_thread(threads, solving->thread, solving->context, node, edge));
     else if (edge->effect == EFFECT_JOIN_THREAD && !edge->failed)
         state = after_join(threads, state, node, edge_model(threads->paths, edge));
-    else if (edge->kind == EDGE_FLOW && edge->successor != NO_SUCCESSOR && (state.live || state.unproved))
+    else if (edge->kind == EDGE_FLOW && edge->successor != NO_SUCCESSOR &&
+             (state.live || state.unproved))
         state = after_skipping(threads, state, node, skipped_joins(threads, node, edge->successor));
     else
         return id;
     return state_id(threads, state);
 }
 
-static void solve(struct threads *threads, instance_id instance, struct solving solving, lifetimes_id entry)
+static void solve(struct threads *threads, instance_id instance, struct solving solving,
+                  lifetimes_id entry)
 {
     enum { RECURSION_ROUNDS = 3 };
     struct lifetime_analysis *analysis = threads->lifetime_analysis;
-    lifetimes_id *states = ARENA_ARRAY(threads->arena, lifetimes_id, instance_at(threads->paths, instance)->nodes.count);
+    lifetimes_id *states = ARENA_ARRAY(threads->arena, lifetimes_id,
+                                       instance_at(threads->paths, instance)->nodes.count);
     uint32_t id = VEC_PUSH(threads->arena, analysis->summaries, (struct summary){.states = states});
     analysis->active[instance] = id;
     states[0] = entry;
-    solve_flow(threads, instance, &(struct flow_problem){&solving, transfer, lifetimes_merge}, states);
+    solve_flow(threads, instance, &(struct flow_problem){&solving, transfer, lifetimes_merge},
+               states);
     /* What the exits have gained flows back into the recursive calls. */
-    for (unsigned round = 1; round < RECURSION_ROUNDS && analysis->summaries.items[id].recursed; round++) {
-        states = ARENA_ARRAY(threads->arena, lifetimes_id, instance_at(threads->paths, instance)->nodes.count);
+    for (unsigned round = 1; round < RECURSION_ROUNDS && analysis->summaries.items[id].recursed;
+         round++) {
+        states = ARENA_ARRAY(threads->arena, lifetimes_id,
+                             instance_at(threads->paths, instance)->nodes.count);
         states[0] = entry;
-        solve_flow(threads, instance, &(struct flow_problem){&solving, transfer, lifetimes_merge}, states);
+        solve_flow(threads, instance, &(struct flow_problem){&solving, transfer, lifetimes_merge},
+                   states);
         analysis->summaries.items[id].states = states;
     }
     analysis->active[instance] = 0;
 }
 
-const lifetimes_id *instance_lifetimes(struct threads *threads, instance_id instance, thread_id thread, uint32_t context, lifetimes_id entry)
+const lifetimes_id *instance_lifetimes(struct threads *threads, instance_id instance,
+                                       thread_id thread, uint32_t context, lifetimes_id entry)
 {
     struct lifetime_analysis *analysis = threads->lifetime_analysis;
-    const struct frame_summary *frame = &threads->paths->summaries[instance_at(threads->paths, instance)->evaluation.frame];
+    const struct frame_summary *frame =
+        &threads->paths->summaries[instance_at(threads->paths, instance)->evaluation.frame];
     const struct lifetimes *state = lifetimes_at(threads, entry);
-    if (context == UNTRACKED || (!(frame->traits & FRAME_CREATES) && !(frame->joined && (state->live || state->unproved))))
+    if (context == UNTRACKED ||
+        (!(frame->traits & FRAME_CREATES) && !(frame->joined && (state->live || state->unproved))))
         return NULL;
     uint32_t key = key_for(threads, KEY_SUMMARY, instance, thread, context, entry);
     if (!*entry_of(threads, key) && analysis->budget > 0) {

@@ -6,12 +6,14 @@
 /* Solves a forward problem over an instance's nodes. States are ids; 0 is "not reached". */
 struct flow_problem {
     void *context;
-    uint32_t (*transfer)(void *context, path_node_id node, const struct path_edge *edge, uint32_t state);
+    uint32_t (*transfer)(void *context, path_node_id node, const struct path_edge *edge,
+                         uint32_t state);
     uint32_t (*merge)(struct threads *threads, uint32_t a, uint32_t b);
 };
 
 /* dataflow.c: `states` has an entry per node, with the first set. */
-void solve_flow(struct threads *threads, instance_id instance, const struct flow_problem *problem, uint32_t *states);
+void solve_flow(struct threads *threads, instance_id instance, const struct flow_problem *problem,
+                uint32_t *states);
 
 /* signals.c */
 signals_id no_signals(struct threads *threads);
@@ -22,9 +24,11 @@ signals_id signals_compose(struct threads *threads, signals_id outer, signals_id
 signals_id signals_so_far(struct threads *threads, signals_id signals);
 /* By node index; NULL if the instance changes nothing. */
 const signals_id *instance_signals(struct threads *threads, instance_id instance, bool is_root);
-token_id token_for(struct threads *threads, enum token_kind kind, set_id targets, enum polarity polarity);
+token_id token_for(struct threads *threads, enum token_kind kind, set_id targets,
+                   enum polarity polarity);
 /* The tokens that an edge signals; returns how many. */
-uint32_t signalled_by(struct threads *threads, path_node_id node, const struct path_edge *edge, token_id tokens[2]);
+uint32_t signalled_by(struct threads *threads, path_node_id node, const struct path_edge *edge,
+                      token_id tokens[2]);
 /* The concrete locks that are certainly held, for writing, as targets. */
 set_id concrete_locks(struct threads *threads, lockset_id locks);
 
@@ -35,21 +39,26 @@ struct lifetime_analysis *lifetime_analysis_new(struct threads *threads);
 lifetimes_id no_lifetimes(struct threads *threads);
 lifetimes_id lifetimes_merge(struct threads *threads, lifetimes_id a, lifetimes_id b);
 /* By node index; NULL if the instance neither starts nor joins threads. */
-const lifetimes_id *instance_lifetimes(struct threads *threads, instance_id instance, thread_id thread,
-                                       uint32_t context, lifetimes_id entry);
+const lifetimes_id *instance_lifetimes(struct threads *threads, instance_id instance,
+                                       thread_id thread, uint32_t context, lifetimes_id entry);
 /* A context is a chain of calls towards the start of a thread. */
-uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t context, path_node_id node, instance_id callee);
-thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t context, path_node_id node, const struct path_edge *edge);
+uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t context,
+                        path_node_id node, instance_id callee);
+thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t context,
+                         path_node_id node, const struct path_edge *edge);
 
 /* joins.c */
 /* Fills in what a thread's create call says about its handle and its loop. */
-void describe_creation(struct threads *threads, struct thread *thread, path_node_id node, const struct model *model);
+void describe_creation(struct threads *threads, struct thread *thread, path_node_id node,
+                       const struct model *model);
 /* The thread objects that a join call may be given. */
 set_id joined_handles(struct threads *threads, path_node_id node, const struct model *model);
-struct lifetimes after_join(struct threads *threads, struct lifetimes state, path_node_id node, const struct model *model);
+struct lifetimes after_join(struct threads *threads, struct lifetimes state, path_node_id node,
+                            const struct model *model);
 /* The thread objects whose join a branch leaves behind: at the end of a join loop, or on a flag. */
 set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t successor);
-struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node, set_id skipped);
+struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node,
+                                set_id skipped);
 
 /* entries.c */
 bool is_lifecycle_entry(struct threads *threads, instance_id entry);

@@ -10,7 +10,8 @@ static bool tokens_match(struct threads *threads, token_id waited, token_id sign
 {
     const struct token *a = token_at(threads, waited), *b = token_at(threads, signalled);
     enum token_kind kind = a->kind == TOKEN_LAST_REFERENCE ? TOKEN_FLAG : a->kind;
-    return kind == b->kind && a->polarity == b->polarity && sets_may_alias(threads->values->memory, a->targets, b->targets);
+    return kind == b->kind && a->polarity == b->polarity &&
+           sets_may_alias(threads->values->memory, a->targets, b->targets);
 }
 
 static bool has_match(struct threads *threads, set_id set, token_id waited)
@@ -32,21 +33,26 @@ static bool counts_evenly(struct threads *threads, const struct token *token)
     target_id counter = set_only(&threads->values->memory->sets, token->targets);
     int64_t up = 0, down = 0, initial = 0;
     bool reset = false;
-    for (const struct write *write = NULL; counter && (write = next_write(threads->values, counter, 1, write));) {
+    for (const struct write *write = NULL;
+         counter && (write = next_write(threads->values, counter, 1, write));) {
         bool is_store = writes_memory(value_at(threads->program, write->value));
         int64_t step = is_store ? write_step(threads->paths->idioms, write->value) : 0;
         reset |= !step;
         up = MAX(up, step);
         down = MAX(down, -step);
     }
-    return !up || !down || (up >= down && (reset || !initial_number(threads->values, counter, &initial) || initial >= 0));
+    return !up || !down ||
+           (up >= down &&
+            (reset || !initial_number(threads->values, counter, &initial) || initial >= 0));
 }
 
 /* The threads that signal a token; none if it cannot be trusted. */
 static set_id senders_of(struct threads *threads, token_id waited)
 {
     const struct token *token = token_at(threads, waited);
-    uint32_t known = token->kind == TOKEN_JOIN || token->kind == TOKEN_LOCK ? 1 : map_get(&threads->senders, waited);
+    uint32_t known = token->kind == TOKEN_JOIN || token->kind == TOKEN_LOCK
+                         ? 1
+                         : map_get(&threads->senders, waited);
     if (known)
         return known - 1;
     id_vec senders = {0};
@@ -67,18 +73,21 @@ static set_id passed_at(const struct threads *threads, struct moment moment)
 }
 
 /* Workers that count themselves in may not have done so yet, unless that is waited for too. */
-static bool may_miss_late_starters(struct threads *threads, token_id waited, thread_id sender, struct moment b)
+static bool may_miss_late_starters(struct threads *threads, token_id waited, thread_id sender,
+                                   struct moment b)
 {
     const struct token *token = token_at(threads, waited);
     if (token->kind != TOKEN_FLAG || token->polarity != TO_ZERO || sender == b.thread)
         return false;
     token_id counted_in = token_for(threads, TOKEN_FLAG, token->targets, TO_NONZERO);
     set_id raisers = senders_of(threads, counted_in);
-    if (set_only(&threads->sets, raisers) != sender || set_has(&threads->sets, passed_at(threads, b), counted_in))
+    if (set_only(&threads->sets, raisers) != sender ||
+        set_has(&threads->sets, passed_at(threads, b), counted_in))
         return false;
     for (uint32_t i = 0; i < threads->signallers.count; i++) {
         struct signaller signaller = threads->signallers.items[i];
-        if (tokens_match(threads, counted_in, signaller.token) && write_step(threads->paths->idioms, signaller.value) > 0)
+        if (tokens_match(threads, counted_in, signaller.token) &&
+            write_step(threads->paths->idioms, signaller.value) > 0)
             return is_ancestor(threads, b.thread, sender) && thread_at(threads, sender)->many;
     }
     return false;
@@ -89,10 +98,14 @@ static bool waits_just_once(struct threads *threads, const struct token *token)
 {
     struct values *values = threads->values;
     unsigned waits = 0;
-    for (uint32_t i = 0; token->kind == TOKEN_SEMAPHORE && i < values->effect_sites.count && waits < 2; i++) {
+    for (uint32_t i = 0;
+         token->kind == TOKEN_SEMAPHORE && i < values->effect_sites.count && waits < 2; i++) {
         struct effect_site site = values->effect_sites.items[i];
-        value_id semaphore = model_argument(threads->program, value_at(threads->program, site.call), site.model->object);
-        if (site.model->does == EFFECT_SEMAPHORE_WAIT && sets_may_alias(values->memory, token->targets, points_to(values->pointers, site.frame, semaphore)))
+        value_id semaphore = model_argument(threads->program, value_at(threads->program, site.call),
+                                            site.model->object);
+        if (site.model->does == EFFECT_SEMAPHORE_WAIT &&
+            sets_may_alias(values->memory, token->targets,
+                           points_to(values->pointers, site.frame, semaphore)))
             waits += loop_of(values->cfg, site.call) || values->run_count[site.frame] > 1 ? 2 : 1;
     }
     return waits == 1 && concrete_lock(threads->paths->locksets, token->targets);
@@ -104,7 +117,8 @@ static bool starts_unsignalled(struct threads *threads, const struct token *toke
     int64_t initial;
     if (token->kind == TOKEN_SEMAPHORE)
         return only && initial_count(threads->paths->locksets, token->targets) == 0;
-    return only && token->polarity == TO_NONZERO && initial_number(threads->values, only, &initial) && !initial;
+    return only && token->polarity == TO_NONZERO &&
+           initial_number(threads->values, only, &initial) && !initial;
 }
 
 /* Whether `a` waits for `b`'s thread in turn; -1 if `b` has already given that go-ahead. */
@@ -141,43 +155,57 @@ static bool sender_joins(struct threads *threads, struct moment a, set_id sender
 {
     struct id_list list = set_items(&threads->sets, senders);
     for (uint32_t i = 0; i < list.count; i++) {
-        const struct instance *routine = instance_at(threads->paths, thread_at(threads, list.items[i])->routine);
+        const struct instance *routine =
+            instance_at(threads->paths, thread_at(threads, list.items[i])->routine);
         if (list.items[i] != a.thread && !thread_at(threads, list.items[i])->many &&
-            set_has(&threads->values->memory->sets, threads->paths->summaries[routine->evaluation.frame].joined, thread_at(threads, a.thread)->handle_object))
+            set_has(&threads->values->memory->sets,
+                    threads->paths->summaries[routine->evaluation.frame].joined,
+                    thread_at(threads, a.thread)->handle_object))
             return true;
     }
     return false;
 }
 
-static struct order order_by_token(struct threads *threads, struct moment a, struct moment b, token_id waited, bool reused)
+static struct order order_by_token(struct threads *threads, struct moment a, struct moment b,
+                                   token_id waited, bool reused)
 {
     const struct token *token = token_at(threads, waited);
     const struct signals *before = signals_at(threads, a.signals);
     set_id senders = senders_of(threads, waited);
-    enum ordering by = token->kind == TOKEN_SEMAPHORE ? ORDERED_BY_SEMAPHORE : token->kind == TOKEN_FLAG ? ORDERED_BY_FLAG : ORDERED_BY_LAST_REFERENCE;
+    enum ordering by = token->kind == TOKEN_SEMAPHORE ? ORDERED_BY_SEMAPHORE
+                       : token->kind == TOKEN_FLAG    ? ORDERED_BY_FLAG
+                                                      : ORDERED_BY_LAST_REFERENCE;
     const struct order none = {.by = UNORDERED};
     if (!senders)
         return none;
-    int initial = token->kind == TOKEN_SEMAPHORE ? initial_count(threads->paths->locksets, token->targets) : 0;
+    int initial = token->kind == TOKEN_SEMAPHORE
+                      ? initial_count(threads->paths->locksets, token->targets)
+                      : 0;
     if (initial > 0 || (initial < 0 && has_match(threads, before->passed, waited)))
         return none;
     if (!set_has(&threads->sets, senders, a.thread))
-        return precedes_senders(threads, a, senders) || sender_joins(threads, a, senders) ? (struct order){.by = by} : none;
-    if (has_match(threads, before->must_signalled, waited) || may_miss_late_starters(threads, waited, a.thread, b))
+        return precedes_senders(threads, a, senders) || sender_joins(threads, a, senders)
+                   ? (struct order){.by = by}
+                   : none;
+    if (has_match(threads, before->must_signalled, waited) ||
+        may_miss_late_starters(threads, waited, a.thread, b))
         return none;
     bool single = set_only(&threads->sets, senders) && !order_by_lifetimes(threads, a, a).across;
     if (!single && waits_just_once(threads, token))
         return none;
     /* Two threads that have both seen a flag set, or set it, say nothing about each other. */
-    if (token->polarity == TO_NONZERO && has_match(threads, before->passed, waited) && (a.thread == b.thread || !single))
+    if (token->polarity == TO_NONZERO && has_match(threads, before->passed, waited) &&
+        (a.thread == b.thread || !single))
         return none;
     if (token->kind == TOKEN_LAST_REFERENCE || !has_match(threads, before->may_signalled, waited))
-        return (struct order){by, .proved = single && a.thread != b.thread && starts_unsignalled(threads, token)};
+        return (struct order){by, .proved = single && a.thread != b.thread &&
+                                            starts_unsignalled(threads, token)};
     int back = return_path(threads, a, b);
     return back > 0 || (back == 0 && !reused) ? (struct order){.by = ORDERED_BY_HAND_OFF} : none;
 }
 
-/* Whether `a` runs under its parent's hold of a lock that the parent took before starting `child`. */
+/* Whether `a` runs under its parent's hold of a lock that the parent took before starting `child`.
+ */
 static bool is_inside_gate(struct threads *threads, struct moment a, thread_id child, token_id gate)
 {
     const struct thread *started = thread_at(threads, child);
@@ -189,22 +217,28 @@ static bool is_inside_gate(struct threads *threads, struct moment a, thread_id c
         return !set_has(&threads->sets, signals_at(threads, a.signals)->may_signalled, gate);
     const struct thread *sibling = thread_at(threads, a.thread);
     return sibling->parent == started->parent && set_has(targets, sibling->covering_locks, lock) &&
-           !set_has(&threads->sets, signals_at(threads, sibling->at_creation.signals)->may_signalled, gate);
+           !set_has(&threads->sets,
+                    signals_at(threads, sibling->at_creation.signals)->may_signalled, gate);
 }
 
-static struct order order_by_gate(struct threads *threads, struct moment a, thread_id waiter, token_id gate)
+static struct order order_by_gate(struct threads *threads, struct moment a, thread_id waiter,
+                                  token_id gate)
 {
-    for (thread_id child = waiter; child && child != a.thread; child = thread_at(threads, child)->parent)
+    for (thread_id child = waiter; child && child != a.thread;
+         child = thread_at(threads, child)->parent)
         if (is_inside_gate(threads, a, child, gate))
-            return (struct order){ORDERED_BY_GATE, .proved = !order_by_lifetimes(threads, a, a).across};
+            return (struct order){ORDERED_BY_GATE,
+                                  .proved = !order_by_lifetimes(threads, a, a).across};
     return (struct order){.by = UNORDERED};
 }
 
-struct order order_by_signals(struct threads *threads, struct moment a, struct moment b, bool reused)
+struct order order_by_signals(struct threads *threads, struct moment a, struct moment b,
+                              bool reused)
 {
     struct order best = {.by = UNORDERED};
     /* What a thread's creators had waited for, it has waited for. */
-    for (struct moment at = b; at.thread && (at.thread == b.thread || at.thread != a.thread); at = thread_at(threads, at.thread)->at_creation) {
+    for (struct moment at = b; at.thread && (at.thread == b.thread || at.thread != a.thread);
+         at = thread_at(threads, at.thread)->at_creation) {
         struct id_list passed = set_items(&threads->sets, passed_at(threads, at));
         for (uint32_t i = 0; i < passed.count; i++) {
             struct order order = token_at(threads, passed.items[i])->kind == TOKEN_LOCK
@@ -245,13 +279,17 @@ static int64_t party_count(struct threads *threads, set_id barriers)
 struct order order_by_barriers(struct threads *threads, struct moment a, struct moment b)
 {
     set_id barriers = thread_at(threads, a.thread)->barriers;
-    uint32_t a_phases = signals_at(threads, a.signals)->phases, b_phases = signals_at(threads, b.signals)->phases;
-    if (!barriers || a_phases & b_phases || !sets_may_alias(threads->values->memory, barriers, thread_at(threads, b.thread)->barriers))
+    uint32_t a_phases = signals_at(threads, a.signals)->phases,
+             b_phases = signals_at(threads, b.signals)->phases;
+    if (!barriers || a_phases & b_phases ||
+        !sets_may_alias(threads->values->memory, barriers, thread_at(threads, b.thread)->barriers))
         return (struct order){.by = UNORDERED};
     int size = initial_count(threads->paths->locksets, barriers);
     int64_t parties = party_count(threads, barriers);
     /* With more threads than the barrier counts, some pass it without the others. */
     if (size > 0 && parties > size)
         return (struct order){.by = UNORDERED};
-    return (struct order){ORDERED_BY_BARRIER, .proved = parties == size && barriers == thread_at(threads, b.thread)->barriers};
+    return (struct order){ORDERED_BY_BARRIER,
+                          .proved = parties == size &&
+                                    barriers == thread_at(threads, b.thread)->barriers};
 }

@@ -16,7 +16,8 @@ signals_id no_signals(struct threads *threads)
     return state_id(threads, (struct signals){.phases = 1});
 }
 
-token_id token_for(struct threads *threads, enum token_kind kind, set_id targets, enum polarity polarity)
+token_id token_for(struct threads *threads, enum token_kind kind, set_id targets,
+                   enum polarity polarity)
 {
     struct token token = {kind, targets, polarity};
     return intern(threads->arena, &threads->tokens, &token, sizeof token);
@@ -28,11 +29,12 @@ signals_id signals_merge(struct threads *threads, signals_id left, signals_id ri
         return left | right;
     const struct signals *a = signals_at(threads, left), *b = signals_at(threads, right);
     struct set_table *sets = &threads->sets;
-    return state_id(threads, (struct signals){set_intersect(sets, a->passed, b->passed),
-                                              set_union(sets, a->may_signalled, b->may_signalled),
-                                              set_intersect(sets, a->must_signalled, b->must_signalled),
-                                              set_intersect(sets, a->cleared, b->cleared),
-                                              a->waited | b->waited, a->installed | b->installed, a->phases | b->phases});
+    return state_id(threads, (struct signals){
+                                 set_intersect(sets, a->passed, b->passed),
+                                 set_union(sets, a->may_signalled, b->may_signalled),
+                                 set_intersect(sets, a->must_signalled, b->must_signalled),
+                                 set_intersect(sets, a->cleared, b->cleared), a->waited | b->waited,
+                                 a->installed | b->installed, a->phases | b->phases});
 }
 
 static uint32_t add_phases(uint32_t a, uint32_t b)
@@ -56,11 +58,13 @@ signals_id signals_compose(struct threads *threads, signals_id outer, signals_id
     const struct signals *a = signals_at(threads, outer), *b = signals_at(threads, inner);
     struct set_table *sets = &threads->sets;
     set_id still_certain = b->waited ? 0 : set_subtract(sets, a->must_signalled, b->cleared);
-    known = state_id(threads, (struct signals){
-        set_union(sets, a->passed, b->passed),
-        set_union(sets, set_subtract(sets, a->may_signalled, b->cleared), b->may_signalled),
-        set_union(sets, still_certain, b->must_signalled), set_union(sets, a->cleared, b->cleared),
-        a->waited | b->waited, a->installed | b->installed, add_phases(a->phases, b->phases)});
+    known = state_id(
+        threads, (struct signals){set_union(sets, a->passed, b->passed),
+                                  set_union(sets, set_subtract(sets, a->may_signalled, b->cleared),
+                                            b->may_signalled),
+                                  set_union(sets, still_certain, b->must_signalled),
+                                  set_union(sets, a->cleared, b->cleared), a->waited | b->waited,
+                                  a->installed | b->installed, add_phases(a->phases, b->phases)});
     map_put(threads->arena, &threads->composed, pair_key(outer, inner), known);
     return known;
 }
@@ -93,22 +97,29 @@ static set_id address_targets(struct threads *threads, instance_id instance, val
 {
     struct values *values = threads->values;
     value_id address = value_at(threads->program, access)->a;
-    bool here = function_of(threads->program, access) == instance_function(threads->paths, instance);
-    return set_plain(values->memory, here ? datum_of(&instance_at(threads->paths, instance)->evaluation, address).targets
-                                          : any_targets(values, address));
+    bool here =
+        function_of(threads->program, access) == instance_function(threads->paths, instance);
+    return set_plain(
+        values->memory,
+        here ? datum_of(&instance_at(threads->paths, instance)->evaluation, address).targets
+             : any_targets(values, address));
 }
 
-uint32_t signalled_by(struct threads *threads, path_node_id id, const struct path_edge *edge, token_id tokens[2])
+uint32_t signalled_by(struct threads *threads, path_node_id id, const struct path_edge *edge,
+                      token_id tokens[2])
 {
     struct paths *paths = threads->paths;
     const struct path_node *node = node_at(paths, id);
     uint32_t count = 0;
     if (edge->effect == EFFECT_SEMAPHORE_POST && edge->outcome != LOCK_RELEASED) {
-        tokens[count++] = token_for(threads, TOKEN_SEMAPHORE, only_lock(paths, edge->subject)->targets, 0);
+        tokens[count++] =
+            token_for(threads, TOKEN_SEMAPHORE, only_lock(paths, edge->subject)->targets, 0);
     } else if (paths->idioms->roles[node->last] == ROLE_SIGNAL) {
         for (enum polarity polarity = TO_ZERO; polarity <= TO_NONZERO; polarity++)
             if (write_polarity(paths->idioms, node->last) & polarity)
-                tokens[count++] = token_for(threads, TOKEN_FLAG, address_targets(threads, node->instance, node->last), polarity);
+                tokens[count++] =
+                    token_for(threads, TOKEN_FLAG,
+                              address_targets(threads, node->instance, node->last), polarity);
     }
     return count;
 }
@@ -118,13 +129,15 @@ set_id concrete_locks(struct threads *threads, lockset_id set)
     struct lock_list locks = locks_in(threads->paths->locksets, set);
     set_id targets = 0;
     for (uint32_t i = 0; i < locks.count; i++)
-        if (!(locks.items[i].flags & (LOCK_MAYBE | LOCK_SHARED)) && concrete_lock(threads->paths->locksets, locks.items[i].targets))
+        if (!(locks.items[i].flags & (LOCK_MAYBE | LOCK_SHARED)) &&
+            concrete_lock(threads->paths->locksets, locks.items[i].targets))
             targets = set_union(&threads->values->memory->sets, targets, locks.items[i].targets);
     return targets;
 }
 
 /* A lock that is held while a thread starts is a gate that the thread cannot pass until then. */
-static signals_id apply_gates(struct threads *threads, path_node_id node, const struct path_edge *edge, signals_id state)
+static signals_id apply_gates(struct threads *threads, path_node_id node,
+                              const struct path_edge *edge, signals_id state)
 {
     struct paths *paths = threads->paths;
     struct set_table *sets = &threads->values->memory->sets;
@@ -132,7 +145,8 @@ static signals_id apply_gates(struct threads *threads, path_node_id node, const 
     set_id after = concrete_locks(threads, node_at(paths, edge->to)->locks);
     if (edge->effect == EFFECT_CONDITION_WAIT)
         after = set_subtract(sets, after, only_lock(paths, edge->matched)->targets);
-    struct id_list gates = set_items(sets, set_intersect(sets, threads->creation_locks, set_union(sets, before, after)));
+    struct id_list gates = set_items(
+        sets, set_intersect(sets, threads->creation_locks, set_union(sets, before, after)));
     for (uint32_t i = 0; i < gates.count; i++) {
         token_id token = token_for(threads, TOKEN_LOCK, set_single(sets, gates.items[i]), 0);
         if (!set_has(sets, after, gates.items[i]))
@@ -145,7 +159,8 @@ static signals_id apply_gates(struct threads *threads, path_node_id node, const 
     return state;
 }
 
-static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_t successor, signals_id state)
+static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_t successor,
+                               signals_id state)
 {
     const struct path_node *node = node_at(threads->paths, id);
     set_id skipped = skipped_joins(threads, id, successor);
@@ -156,26 +171,31 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
         return state;
     set_id flag = address_targets(threads, node->instance, test->load);
     if (test->denied[successor])
-        return then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_FLAG, flag, test->denied[successor]));
+        return then(threads, state, STEP_CLEAR,
+                    token_for(threads, TOKEN_FLAG, flag, test->denied[successor]));
     if (!test->observed[successor])
         return state;
     return then(threads, state, STEP_WAIT,
-                token_for(threads, test->own_decrement ? TOKEN_LAST_REFERENCE : TOKEN_FLAG, flag, test->observed[successor]));
+                token_for(threads, test->own_decrement ? TOKEN_LAST_REFERENCE : TOKEN_FLAG, flag,
+                          test->observed[successor]));
 }
 
-static signals_id apply_effect(struct threads *threads, path_node_id node, const struct path_edge *edge, signals_id state)
+static signals_id apply_effect(struct threads *threads, path_node_id node,
+                               const struct path_edge *edge, signals_id state)
 {
     set_id subject = only_lock(threads->paths, edge->subject)->targets;
     if (edge->failed && edge->effect != EFFECT_ONCE_BEGIN)
         return state;
     switch (edge->effect) {
     case EFFECT_SEMAPHORE_WAIT:
-        return then(threads, state, edge->outcome ? STEP_PASS : STEP_WAIT, token_for(threads, TOKEN_SEMAPHORE, subject, 0));
+        return then(threads, state, edge->outcome ? STEP_PASS : STEP_WAIT,
+                    token_for(threads, TOKEN_SEMAPHORE, subject, 0));
     case EFFECT_BARRIER_WAIT:
         return signals_compose(threads, state, state_id(threads, (struct signals){.phases = 2}));
     case EFFECT_JOIN_THREAD:
         return then(threads, state, STEP_PASS,
-                    token_for(threads, TOKEN_JOIN, joined_handles(threads, node, edge_model(threads->paths, edge)), 0));
+                    token_for(threads, TOKEN_JOIN,
+                              joined_handles(threads, node, edge_model(threads->paths, edge)), 0));
     case EFFECT_ONCE_BEGIN:
     case EFFECT_ONCE_END:
     case EFFECT_ONCE:
@@ -188,7 +208,8 @@ static signals_id apply_effect(struct threads *threads, path_node_id node, const
     }
 }
 
-static uint32_t transfer(void *context, path_node_id node, const struct path_edge *edge, uint32_t state)
+static uint32_t transfer(void *context, path_node_id node, const struct path_edge *edge,
+                         uint32_t state)
 {
     struct threads *threads = context;
     if (edge->kind == EDGE_RETURN) {
@@ -200,14 +221,16 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
     if (edge->kind == EDGE_FLOW && edge->successor != NO_SUCCESSOR)
         state = apply_branch(threads, node, edge->successor, state);
     else if (edge->kind == EDGE_SPAWN && edge->role != CALL_THREAD)
-        state = signals_compose(threads, state, state_id(threads, (struct signals){.installed = true, .phases = 1}));
+        state = signals_compose(
+            threads, state, state_id(threads, (struct signals){.installed = true, .phases = 1}));
     else if (edge->effect)
         state = apply_effect(threads, node, edge, state);
     token_id tokens[2];
     for (uint32_t i = signalled_by(threads, node, edge, tokens); i-- > 0;) {
         state = then(threads, state, STEP_SIGNAL, tokens[i]);
         /* Whoever sets a flag has seen it set. */
-        if (token_at(threads, tokens[i])->polarity == TO_NONZERO && !write_step(threads->paths->idioms, node_at(threads->paths, node)->last))
+        if (token_at(threads, tokens[i])->polarity == TO_NONZERO &&
+            !write_step(threads->paths->idioms, node_at(threads->paths, node)->last))
             state = then(threads, state, STEP_PASS, tokens[i]);
     }
     return threads->creation_locks ? apply_gates(threads, node, edge, state) : state;
@@ -215,10 +238,12 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
 
 const signals_id *instance_signals(struct threads *threads, instance_id instance, bool is_root)
 {
-    bool orders = instance_traits(threads->paths, instance) & FRAME_ORDERS || (is_root && threads->creation_locks);
+    bool orders = instance_traits(threads->paths, instance) & FRAME_ORDERS ||
+                  (is_root && threads->creation_locks);
     if (threads->signals_of[instance] || !orders)
         return threads->signals_of[instance];
-    signals_id *states = ARENA_ARRAY(threads->arena, signals_id, instance_at(threads->paths, instance)->nodes.count);
+    signals_id *states =
+        ARENA_ARRAY(threads->arena, signals_id, instance_at(threads->paths, instance)->nodes.count);
     threads->signals_of[instance] = states;
     states[0] = no_signals(threads);
     solve_flow(threads, instance, &(struct flow_problem){threads, transfer, signals_merge}, states);

@@ -12,11 +12,11 @@ typedef uint32_t thread_id, visit_id, lifetimes_id, signals_id, token_id;
 
 /* The state of a thread's own children; sets of threads, unless said otherwise. */
 struct lifetimes {
-    set_id started;  /* may */
-    set_id live;     /* may be running */
-    set_id several;  /* live, perhaps more than once */
-    set_id lost;     /* live, and its handle was overwritten */
-    set_id unproved; /* joined by the look of it */
+    set_id started;      /* may */
+    set_id live;         /* may be running */
+    set_id several;      /* live, perhaps more than once */
+    set_id lost;         /* live, and its handle was overwritten */
+    set_id unproved;     /* joined by the look of it */
     set_id joined_slots; /* must: targets of handles in arrays */
 };
 
@@ -35,8 +35,8 @@ struct signals {
     set_id may_signalled;  /* since the token was last seen unset */
     set_id must_signalled; /* since the last wait */
     set_id cleared;        /* must: seen unset, which cancels what callers signalled */
-    uint16_t waited;    /* may: there has been a wait */
-    uint16_t installed; /* may: a handler or callback has been handed out */
+    uint16_t waited;       /* may: there has been a wait */
+    uint16_t installed;    /* may: a handler or callback has been handed out */
     uint32_t phases;       /* bit n: perhaps n barriers were passed; the high bits wrap round */
 };
 
@@ -89,7 +89,7 @@ struct thread {
     set_id creation_locks; /* targets of concrete locks that the creator holds */
     set_id covering_locks; /* those that it goes on holding while this runs */
     set_id barriers;       /* targets */
-    bool has_cleanup, masks_signals;
+    bool has_cleanup, masks_signals, cancels;
 };
 
 struct visit {
@@ -100,7 +100,7 @@ struct visit {
     const lifetimes_id *lifetimes; /* by node index; NULL if they never change */
     visit_id caller;               /* one of them, on a shortest chain */
     path_node_id call_node;
-    value_id anchor; /* in library code: the user's call that led here */
+    value_id anchor;   /* in library code: the user's call that led here */
     bool merged_locks; /* `inherited` lost precision to a budget */
     bool scheduled;
 };

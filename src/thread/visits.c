@@ -23,18 +23,24 @@ struct moment moment_at(struct threads *threads, visit_id id, path_node_id node)
     const struct visit *visit = visit_at(threads, id);
     uint32_t index = node_at(threads->paths, node)->index;
     const signals_id *signals = threads->signals_of[visit->instance];
-    return (struct moment){visit->entry.thread, visit->lifetimes ? visit->lifetimes[index] : visit->entry.lifetimes,
-                           signals && signals[index] ? signals_so_far(threads, signals_compose(threads, visit->entry.signals, signals[index])) : visit->entry.signals};
+    return (struct moment){
+        visit->entry.thread, visit->lifetimes ? visit->lifetimes[index] : visit->entry.lifetimes,
+        signals && signals[index]
+            ? signals_so_far(threads,
+                             signals_compose(threads, visit->entry.signals, signals[index]))
+            : visit->entry.signals};
 }
 
 struct moment moments_merge(struct threads *threads, struct moment a, struct moment b)
 {
-    return (struct moment){b.thread, lifetimes_merge(threads, a.lifetimes, b.lifetimes), signals_merge(threads, a.signals, b.signals)};
+    return (struct moment){b.thread, lifetimes_merge(threads, a.lifetimes, b.lifetimes),
+                           signals_merge(threads, a.signals, b.signals)};
 }
 
 lockset_id locks_held(struct threads *threads, visit_id visit, path_node_id node)
 {
-    return lockset_append(threads->paths->locksets, visit_at(threads, visit)->inherited, node_at(threads->paths, node)->locks);
+    return lockset_append(threads->paths->locksets, visit_at(threads, visit)->inherited,
+                          node_at(threads->paths, node)->locks);
 }
 
 /* Valid until the next call. */
@@ -52,14 +58,16 @@ static void note_doubtful_locks(struct threads *threads, instance_id instance, l
     struct lock_list locks = locks_in(threads->paths->locksets, set);
     for (uint32_t i = 0; i < locks.count; i++)
         if (locks.items[i].flags & LOCK_MAYBE)
-            threads->doubtful_locks[instance] = set_with(&threads->sets, threads->doubtful_locks[instance], locks.items[i].targets);
+            threads->doubtful_locks[instance] =
+                set_with(&threads->sets, threads->doubtful_locks[instance], locks.items[i].targets);
 }
 
 static void schedule(struct search *search, visit_id id)
 {
     struct threads *threads = search->threads;
     struct visit *visit = &threads->visits.items[id];
-    visit->lifetimes = instance_lifetimes(threads, visit->instance, visit->entry.thread, visit->context, visit->entry.lifetimes);
+    visit->lifetimes = instance_lifetimes(threads, visit->instance, visit->entry.thread,
+                                          visit->context, visit->entry.lifetimes);
     if (!visit->lifetimes && instance_traits(threads->paths, visit->instance) & FRAME_CREATES)
         visit->context = UNTRACKED;
     if (!visit->scheduled)
@@ -89,10 +97,12 @@ static void merge_into(struct search *search, struct family *family, struct visi
     struct moment entry = moments_merge(threads, merged->entry, visit.entry);
     lockset_id locks = lockset_merge(threads->paths->locksets, merged->inherited, visit.inherited);
     note_doubtful_locks(threads, visit.instance, locks);
-    bool lost_locks = visit.merged_locks || !same_certain_locks(threads->paths->locksets, locks, merged->inherited) ||
+    bool lost_locks = visit.merged_locks ||
+                      !same_certain_locks(threads->paths->locksets, locks, merged->inherited) ||
                       !same_certain_locks(threads->paths->locksets, locks, visit.inherited);
     if (entry.lifetimes == merged->entry.lifetimes && entry.signals == merged->entry.signals &&
-        same_certain_locks(threads->paths->locksets, locks, merged->inherited) && lost_locks <= merged->merged_locks)
+        same_certain_locks(threads->paths->locksets, locks, merged->inherited) &&
+        lost_locks <= merged->merged_locks)
         return;
     merged->entry = entry;
     merged->inherited = locks;
@@ -106,12 +116,20 @@ static void add_visit(struct search *search, struct visit visit)
 {
     struct threads *threads = search->threads;
     const struct lifetimes *lifetimes = lifetimes_at(threads, visit.entry.lifetimes);
-    const uint32_t words[] = {visit.instance, visit.entry.thread, visit.context, visit.anchor, !lifetimes->live + !lifetimes->started,
-                              !visit.caller, visit.inherited, visit.entry.lifetimes, visit.entry.signals};
+    const uint32_t words[] = {visit.instance,
+                              visit.entry.thread,
+                              visit.context,
+                              visit.anchor,
+                              !lifetimes->live + !lifetimes->started,
+                              !visit.caller,
+                              visit.inherited,
+                              visit.entry.lifetimes,
+                              visit.entry.signals};
     enum { WITHOUT_LOCKS = 6, WITHOUT_MOMENT = 7 };
     if (!map_add(threads->arena, &search->seen, hash_bytes(words, sizeof words)))
         return;
-    bool scarce = threads->visits.count > BASE_VISITS + threads->paths->instances.count * VISITS_PER_INSTANCE;
+    bool scarce =
+        threads->visits.count > BASE_VISITS + threads->paths->instances.count * VISITS_PER_INSTANCE;
     struct family *family = family_of(search, words, WITHOUT_MOMENT);
     if (!family->count) {
         struct family *any_locks = family_of(search, words, WITHOUT_LOCKS);
@@ -133,12 +151,15 @@ static struct moment add_root(struct search *search, instance_id routine, struct
 {
     struct threads *threads = search->threads;
     add_visit(search, (struct visit){.instance = routine, .entry = entry});
-    const lifetimes_id *lifetimes = instance_lifetimes(threads, routine, entry.thread, 0, entry.lifetimes);
+    const lifetimes_id *lifetimes =
+        instance_lifetimes(threads, routine, entry.thread, 0, entry.lifetimes);
     const id_vec *exits = &instance_at(threads->paths, routine)->exits;
     lifetimes_id at_exit = lifetimes ? 0 : entry.lifetimes;
     for (uint32_t i = 0; lifetimes && i < exits->count; i++)
-        at_exit = lifetimes_merge(threads, at_exit, lifetimes[node_at(threads->paths, exits->items[i])->index]);
-    thread_at(threads, entry.thread)->at_exit = lifetimes_merge(threads, thread_at(threads, entry.thread)->at_exit, at_exit);
+        at_exit = lifetimes_merge(threads, at_exit,
+                                  lifetimes[node_at(threads->paths, exits->items[i])->index]);
+    thread_at(threads, entry.thread)->at_exit =
+        lifetimes_merge(threads, thread_at(threads, entry.thread)->at_exit, at_exit);
     entry.lifetimes = at_exit ? at_exit : entry.lifetimes;
     return entry;
 }
@@ -148,35 +169,52 @@ static struct moment first_moment(struct threads *threads, thread_id thread)
     return (struct moment){thread, no_lifetimes(threads), no_signals(threads)};
 }
 
-static void follow_call(struct search *search, visit_id id, path_node_id node, const struct path_edge *edge, struct moment moment)
+static void follow_call(struct search *search, visit_id id, path_node_id node,
+                        const struct path_edge *edge, struct moment moment)
 {
     struct threads *threads = search->threads;
     struct locksets *locksets = threads->paths->locksets;
     struct visit caller = *visit_at(threads, id);
     lockset_id inherited = edge->inherited;
     if (caller.inherited) {
-        uint32_t *known = map_slot(threads->arena, &search->inheritances, pair_key((uint32_t)(edge - threads->paths->edges.items), caller.inherited));
+        uint32_t *known =
+            map_slot(threads->arena, &search->inheritances,
+                     pair_key((uint32_t)(edge - threads->paths->edges.items), caller.inherited));
         value_id call = edge->role == CALL_DIRECT ? node_at(threads->paths, node)->last : 0;
         if (!*known)
-            *known = lockset_append(locksets, locks_into_call(locksets, caller.inherited, call, 0).inherited, inherited) + 1;
+            *known = lockset_append(locksets,
+                                    locks_into_call(locksets, caller.inherited, call, 0).inherited,
+                                    inherited) +
+                     1;
         inherited = *known - 1;
     }
     note_doubtful_locks(threads, edge->callee, node_at(threads->paths, node)->locks);
-    const struct function *callee = function_at(threads->program, instance_function(threads->paths, edge->callee));
+    const struct function *callee =
+        function_at(threads->program, instance_function(threads->paths, edge->callee));
     value_id anchor = node_at(threads->paths, node)->last;
     if (!place_at(threads->program, callee->place)->in_library)
         anchor = 0;
-    else if (place_at(threads->program, user_place(threads->program, value_at(threads->program, anchor)->place))->in_library)
+    else if (place_at(threads->program,
+                      user_place(threads->program, value_at(threads->program, anchor)->place))
+                 ->in_library)
         anchor = caller.anchor;
-    add_visit(search, (struct visit){.instance = edge->callee, .entry = moment, .anchor = anchor, .inherited = inherited,
-                                     .context = callee_context(threads, moment.thread, caller.context, node, edge->callee),
-                                     .caller = id, .call_node = node, .merged_locks = caller.merged_locks});
+    add_visit(search, (struct visit){.instance = edge->callee,
+                                     .entry = moment,
+                                     .anchor = anchor,
+                                     .inherited = inherited,
+                                     .context = callee_context(threads, moment.thread,
+                                                               caller.context, node, edge->callee),
+                                     .caller = id,
+                                     .call_node = node,
+                                     .merged_locks = caller.merged_locks});
 }
 
-static void follow_spawn(struct search *search, visit_id visit, path_node_id node, const struct path_edge *edge, struct moment moment)
+static void follow_spawn(struct search *search, visit_id visit, path_node_id node,
+                         const struct path_edge *edge, struct moment moment)
 {
     struct threads *threads = search->threads;
-    thread_id id = spawned_thread(threads, moment.thread, visit_at(threads, visit)->context, node, edge);
+    thread_id id =
+        spawned_thread(threads, moment.thread, visit_at(threads, visit)->context, node, edge);
     struct thread *thread = thread_at(threads, id);
     const struct lifetimes *before = lifetimes_at(threads, moment.lifetimes);
     set_id locks = concrete_locks(threads, locks_held(threads, visit, node));
@@ -193,11 +231,13 @@ static void follow_spawn(struct search *search, visit_id visit, path_node_id nod
     } else if (thread->parent == moment.thread) {
         thread->at_creation = moments_merge(threads, thread->at_creation, moment);
     }
-    thread->creation_locks = set_intersect(&threads->values->memory->sets, thread->creation_locks, locks);
+    thread->creation_locks =
+        set_intersect(&threads->values->memory->sets, thread->creation_locks, locks);
     add_root(search, edge->callee, first_moment(threads, id));
 }
 
-static void note_effect(struct search *search, thread_id id, path_node_id node, const struct path_edge *edge)
+static void note_effect(struct search *search, thread_id id, path_node_id node,
+                        const struct path_edge *edge)
 {
     struct threads *threads = search->threads;
     struct thread *thread = thread_at(threads, id);
@@ -207,8 +247,10 @@ static void note_effect(struct search *search, thread_id id, path_node_id node, 
         if (map_add(threads->arena, &search->signallers, hash_mix(pair_key(tokens[i], id)) ^ value))
             VEC_PUSH(threads->arena, threads->signallers, (struct signaller){tokens[i], id, value});
     if (edge->effect == EFFECT_BARRIER_WAIT)
-        thread->barriers = set_union(&threads->values->memory->sets, thread->barriers, only_lock(threads->paths, edge->subject)->targets);
+        thread->barriers = set_union(&threads->values->memory->sets, thread->barriers,
+                                     only_lock(threads->paths, edge->subject)->targets);
     thread->has_cleanup |= edge->effect == EFFECT_PUSH_CLEANUP;
+    thread->cancels |= edge->effect == EFFECT_CANCEL_THREAD;
     thread->masks_signals |= edge->effect == EFFECT_MASK_SIGNALS;
 }
 
@@ -222,7 +264,8 @@ static void follow(struct search *search, visit_id visit)
         if (value_at(threads->program, node_at(paths, node)->last)->op > OP_CALL)
             continue;
         struct moment moment = moment_at(threads, visit, node);
-        for (const struct path_edge *edge = first_edge(paths, node); edge && moment.lifetimes; edge = edge_at(paths, edge->next))
+        for (const struct path_edge *edge = first_edge(paths, node); edge && moment.lifetimes;
+             edge = edge_at(paths, edge->next))
             if (edge->kind == EDGE_ENTER)
                 follow_call(search, visit, node, edge, moment);
             else if (edge->kind == EDGE_SPAWN)
@@ -234,7 +277,8 @@ static void follow(struct search *search, visit_id visit)
 
 static thread_id add_thread(struct threads *threads, enum thread_kind kind)
 {
-    return VEC_PUSH(threads->arena, threads->threads, (struct thread){.kind = kind, .many = kind == THREAD_CALLER});
+    return VEC_PUSH(threads->arena, threads->threads,
+                    (struct thread){.kind = kind, .many = kind == THREAD_CALLER});
 }
 
 /* An entry that joins threads finds them as the other entries left them. */
@@ -246,7 +290,9 @@ static void add_library_roots(struct search *search)
     struct moment lifecycle = first_moment(threads, add_thread(threads, THREAD_LIFECYCLE));
     id_vec finishers = {0};
     for (uint32_t i = 0; i < entries->count; i++) {
-        const struct frame_summary *summary = &threads->paths->summaries[instance_at(threads->paths, entries->items[i])->evaluation.frame];
+        const struct frame_summary *summary =
+            &threads->paths
+                 ->summaries[instance_at(threads->paths, entries->items[i])->evaluation.frame];
         if (!is_lifecycle_entry(threads, entries->items[i]))
             add_root(search, entries->items[i], caller);
         else if (summary->joined && !(summary->traits & FRAME_CREATES))
@@ -254,7 +300,8 @@ static void add_library_roots(struct search *search)
         else
             add_root(search, entries->items[i], lifecycle);
     }
-    lifecycle.lifetimes = lifetimes_merge(threads, lifecycle.lifetimes, thread_at(threads, lifecycle.thread)->at_exit);
+    lifecycle.lifetimes = lifetimes_merge(threads, lifecycle.lifetimes,
+                                          thread_at(threads, lifecycle.thread)->at_exit);
     for (uint32_t i = 0; i < finishers.count; i++)
         add_root(search, finishers.items[i], lifecycle);
 }
@@ -264,10 +311,13 @@ static set_id locks_at_creations(struct threads *threads)
     struct paths *paths = threads->paths;
     set_id locks = 0;
     for (path_node_id node = 1; node < paths->nodes.count; node++)
-        for (const struct path_edge *edge = node_at(paths, node)->locks ? first_edge(paths, node) : NULL; edge; edge = edge_at(paths, edge->next))
+        for (const struct path_edge *edge = node_at(paths, node)->locks ? first_edge(paths, node)
+                                                                        : NULL;
+             edge; edge = edge_at(paths, edge->next))
             if ((edge->kind == EDGE_SPAWN && edge->role == CALL_THREAD) ||
                 (edge->kind == EDGE_ENTER && instance_traits(paths, edge->callee) & FRAME_CREATES))
-                locks = set_union(&threads->values->memory->sets, locks, concrete_locks(threads, node_at(paths, node)->locks));
+                locks = set_union(&threads->values->memory->sets, locks,
+                                  concrete_locks(threads, node_at(paths, node)->locks));
     return locks;
 }
 
@@ -282,7 +332,8 @@ static void narrow_covers(struct threads *threads, visit_id visit, const id_vec 
         const struct path_edge *edge = first_edge(paths, nodes->items[i]);
         for (uint32_t j = 0; j < covered->count; j++) {
             struct thread *child = thread_at(threads, covered->items[j]);
-            if (!child->covering_locks || !set_has(&threads->sets, lifetimes->live, covered->items[j]))
+            if (!child->covering_locks ||
+                !set_has(&threads->sets, lifetimes->live, covered->items[j]))
                 continue;
             set_id held = concrete_locks(threads, locks_held(threads, visit, nodes->items[i]));
             if (edge && edge->effect == EFFECT_CONDITION_WAIT)

@@ -51,8 +51,8 @@ static void note_call(struct claims *claims, value_id id, const struct value *ca
         return;
     bool joins = effect == EFFECT_JOIN_THREAD || (callee && callee->joins);
     for (uint32_t i = 0; i < call->number; i++) {
-        bool kept = callee && callee->synchronises &&
-                    (i >= 32 || callee->parameters.handed >> 2 * i & 1);
+        bool kept =
+            callee && callee->synchronises && (i >= 32 || callee->parameters.handed >> 2 * i & 1);
         if (joins || kept || effect == EFFECT_CREATE_THREAD)
             note_round(claims, joins ? &ownership->joins : &ownership->handovers, id,
                        argument_of(claims->program, call, i));
@@ -64,8 +64,11 @@ static bool is_link(const struct program *program, value_id address)
 {
     const struct member *member = member_at(program, address_member(program, address));
     type_id record = source_type_of(program, member->owner);
-    const struct type *pointer = type_at(program, member_at(program, member_containing(program, record, member->offset))->type);
-    return !record || !pointer->element || type_at(program, pointer->element)->name == type_at(program, record)->name || !type_at(program, record)->name;
+    const struct type *pointer = type_at(
+        program, member_at(program, member_containing(program, record, member->offset))->type);
+    return !record || !pointer->element ||
+           type_at(program, pointer->element)->name == type_at(program, record)->name ||
+           !type_at(program, record)->name;
 }
 
 static void note_store(struct claims *claims, value_id id, const struct value *store)
@@ -77,7 +80,8 @@ static void note_store(struct claims *claims, value_id id, const struct value *s
     if (value_at(claims->program, address_root(claims->program, store->a))->op != OP_PARAMETER ||
         address_member(claims->program, store->a))
         map_put(claims->arena, &claims->relinked, store->b, true);
-    if (stored->op == OP_LOAD && value_at(claims->program, stored->a)->op != OP_GLOBAL && is_link(claims->program, stored->a) &&
+    if (stored->op == OP_LOAD && value_at(claims->program, stored->a)->op != OP_GLOBAL &&
+        is_link(claims->program, stored->a) &&
         value_at(claims->program, address_root(claims->program, store->a))->op != OP_CALL)
         map_put(claims->arena, &claims->bypassed,
                 term_base(claims->terms, term_of(claims->terms, stored->a)),

@@ -41,7 +41,8 @@ static set_id solved(const struct evaluator *evaluator, value_id id)
 static struct datum either(const struct evaluator *evaluator, struct datum a, struct datum b)
 {
     const unsigned qualifiers = OWN_UNPROVED | OWN_BY_INDEX;
-    struct datum merged = {.targets = set_union(&evaluator->values->memory->sets, a.targets, b.targets)};
+    struct datum merged = {.targets =
+                               set_union(&evaluator->values->memory->sets, a.targets, b.targets)};
     if (a.certainty == KNOWN_NUMBER && b.certainty == KNOWN_NUMBER && a.number == b.number) {
         merged.certainty = KNOWN_NUMBER;
         merged.number = a.number;
@@ -96,7 +97,8 @@ static struct datum fold(enum binary operation, int64_t a, int64_t b)
 }
 
 /* Sums and products keep different numbers different; so does `id * size / threads`. */
-static struct datum binary(const struct evaluator *evaluator, value_id id, const struct value *value)
+static struct datum binary(const struct evaluator *evaluator, value_id id,
+                           const struct value *value)
 {
     struct datum a = operand(evaluator, value->a), b = operand(evaluator, value->b);
     struct datum result = {0};
@@ -105,8 +107,8 @@ static struct datum binary(const struct evaluator *evaluator, value_id id, const
     if (a.targets || b.targets)
         result.targets = solved(evaluator, id);
     const struct value *left = value_at(evaluator->program, value->a);
-    bool shares = value->detail == BINARY_DIVIDE && left->op == OP_BINARY &&
-                  left->detail == BINARY_MULTIPLY;
+    bool shares =
+        value->detail == BINARY_DIVIDE && left->op == OP_BINARY && left->detail == BINARY_MULTIPLY;
     bool wraps = value->detail == BINARY_REMAINDER && a.own & OWN_TICKET;
     bool keeps_apart = value->detail && value->detail <= BINARY_MULTIPLY;
     if (keeps_apart || shares || wraps || result.targets)
@@ -143,9 +145,11 @@ static bool index_by_counter(const struct evaluator *evaluator, const struct val
     struct value rest = {.op = OP_INDEX, .number = loop.step * index->number};
     rest.c = index->c > first.number ? index->c - (uint32_t)first.number : 0;
     bool tested = loop.test != index->block && dominates(cfg, loop.test, index->block);
-    bool rotated = cfg->blocks[value_at(evaluator->program, index->b)->block].loop_last == loop.test;
+    bool rotated =
+        cfg->blocks[value_at(evaluator->program, index->b)->block].loop_last == loop.test;
     if (bound.certainty == KNOWN_NUMBER && loop.compare & COMPARE_LESS && (tested || rotated)) {
-        int64_t count = (int64_t)bound.number - start.number + (loop.compare & COMPARE_EQUAL ? 1 : 0);
+        int64_t count =
+            (int64_t)bound.number - start.number + (loop.compare & COMPARE_EQUAL ? 1 : 0);
         if (count > 0 && count * index->number < UNBOUNDED)
             rest.c = (uint32_t)(count * index->number);
     }
@@ -162,7 +166,8 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
     result.certainty = base.targets ? NOT_ZERO : ANY_NUMBER;
     if (index.certainty == KNOWN_NUMBER) {
         struct value offset = {.op = OP_OFFSET, .number = index.number * value->number};
-        offset.c = offset.number >= 0 && offset.number < value->c ? value->c - (uint32_t)offset.number : 0;
+        offset.c =
+            offset.number >= 0 && offset.number < value->c ? value->c - (uint32_t)offset.number : 0;
         result.targets = set_apply(memory, base.targets, &offset, true);
         return result;
     }
@@ -199,7 +204,8 @@ static struct datum constant_global(const struct program *program, global_id id,
     if (!global->defined || global->bulk_data || type_at(program, global->layout)->size != size ||
         type_at(program, global->layout)->kind != TYPE_SCALAR)
         return (struct datum){0};
-    return number_datum(global->initials.count ? program->initials.items[global->initials.first].number : 0);
+    return number_datum(
+        global->initials.count ? program->initials.items[global->initials.first].number : 0);
 }
 
 static struct datum load(const struct evaluator *evaluator, value_id id, const struct value *value)
@@ -224,7 +230,8 @@ static struct datum load(const struct evaluator *evaluator, value_id id, const s
     if (!pointer)
         inherited &= INDEX_OWNERSHIP | OWN_TAKEN;
     if (inherited && holds_distinct_values(values, address.targets, pointer))
-        result.own |= (inherited & OWN_TAKEN && !pointer ? (unsigned)OWN_TICKET : inherited) | OWN_UNPROVED;
+        result.own |=
+            (inherited & OWN_TAKEN && !pointer ? (unsigned)OWN_TICKET : inherited) | OWN_UNPROVED;
     return result;
 }
 
@@ -287,7 +294,8 @@ static struct datum phi(const struct evaluator *evaluator, value_id id, const st
     }
     for (uint32_t i = 0; loops && i < value->number; i++)
         if (phi_block(program, value, i) >= value->block)
-            steps = steps && stepped(evaluator, id, phi_value(program, value, i), &result.targets, STEP_DEPTH);
+            steps = steps && stepped(evaluator, id, phi_value(program, value, i), &result.targets,
+                                     STEP_DEPTH);
     if (loops) {
         unsigned kept = steps || !result.targets ? result.own : result.own & OWN_TAKEN;
         result.own = kept & (INDEX_OWNERSHIP | OWN_TAKEN) ? kept | OWN_UNPROVED : kept;
@@ -304,21 +312,27 @@ static struct datum call_result(const struct evaluator *evaluator, value_id id,
                                 const struct value *call)
 {
     struct values *values = evaluator->values;
-    struct datum result = {solved(evaluator, id), .own = (uint16_t)own_from_origin(values->ownership, id)};
-    const struct binding *binding = binding_of(values->library, direct_callee(evaluator->program, call));
+    struct datum result = {solved(evaluator, id),
+                           .own = (uint16_t)own_from_origin(values->ownership, id)};
+    const struct binding *binding =
+        binding_of(values->library, direct_callee(evaluator->program, call));
     const struct model *model = binding ? binding->model : NULL;
     if (model && model->returns_inside) {
-        result = operand(evaluator, model_argument(evaluator->program, call, model->returns_inside));
+        result =
+            operand(evaluator, model_argument(evaluator->program, call, model->returns_inside));
         result.targets = set_apply(values->memory, result.targets,
                                    &(struct value){.op = OP_INDEX, .number = 1}, true);
         result.certainty = ANY_NUMBER;
         result.number = 0;
     } else if (model && model->returns && !model->allocates && call->flags & VALUE_POINTER) {
-        result.own = operand(evaluator, model_argument(evaluator->program, call, model->returns)).own;
+        result.own =
+            operand(evaluator, model_argument(evaluator->program, call, model->returns)).own;
     } else if (!binding && !result.own && result.targets && call->number) {
         struct datum subject = operand(evaluator, argument_of(evaluator->program, call, 0));
         term_id term = term_base(values->terms, term_of(values->terms, id));
-        if (subject.own && term == term_base(values->terms, term_of(values->terms, argument_of(evaluator->program, call, 0))))
+        if (subject.own &&
+            term == term_base(values->terms,
+                              term_of(values->terms, argument_of(evaluator->program, call, 0))))
             result.own = subject.own;
     }
     return result;
@@ -332,13 +346,15 @@ static struct datum evaluate_value(const struct evaluator *evaluator, value_id i
         return number_datum(value->number);
     case OP_GLOBAL: {
         const struct global *global = global_at(evaluator->program, value->c);
-        return (struct datum){solved(evaluator, id), .certainty = global->defined ? NOT_ZERO : ANY_NUMBER,
+        return (struct datum){solved(evaluator, id),
+                              .certainty = global->defined ? NOT_ZERO : ANY_NUMBER,
                               .own = global->thread_local ? OWN_LOCAL : 0};
     }
     case OP_FUNCTION:
         return (struct datum){.targets = solved(evaluator, id)};
     case OP_STACK:
-        return (struct datum){solved(evaluator, id), .certainty = NOT_ZERO, .own = OWN_LOCAL | OWN_FRESH};
+        return (struct datum){solved(evaluator, id), .certainty = NOT_ZERO,
+                              .own = OWN_LOCAL | OWN_FRESH};
     case OP_FIELD:
     case OP_OFFSET:
         return displaced(evaluator, value);
@@ -384,7 +400,8 @@ bool edge_is_open(const struct values *values, const struct evaluation *evaluati
     if (condition.certainty != KNOWN_NUMBER)
         return true;
     uint32_t chosen = block_at(program, block)->successors.count - 1;
-    while (chosen && value_at(program, program->lists.items[exit->c + chosen - 1])->number != condition.number)
+    while (chosen && value_at(program, program->lists.items[exit->c + chosen - 1])->number !=
+                         condition.number)
         chosen--;
     return successor == chosen;
 }
@@ -412,7 +429,8 @@ struct evaluation evaluate(struct values *values, frame_id frame, const struct d
     struct evaluator evaluator = {
         .values = values,
         .program = program,
-        .result = {frame, function->values.first, ARENA_ARRAY(values->arena, struct datum, function->values.count)},
+        .result = {frame, function->values.first,
+                   ARENA_ARRAY(values->arena, struct datum, function->values.count)},
         .reached = ARENA_ARRAY(values->arena, bool, function->blocks.count),
         .first_block = function->blocks.first,
     };

@@ -36,8 +36,9 @@ static inline struct datum datum_of(const struct evaluation *evaluation, value_i
 }
 
 /* The value as it stands when `use` uses it. */
-static inline struct datum datum_at(const struct values *values, const struct evaluation *evaluation,
-                                    value_id use, value_id value)
+static inline struct datum datum_at(const struct values *values,
+                                    const struct evaluation *evaluation, value_id use,
+                                    value_id value)
 {
     struct datum datum = datum_of(evaluation, value);
     datum.own = (uint16_t)own_at(values->ownership, use, value, datum.own);

@@ -21,9 +21,9 @@ enum value_mark { MARK_NEW_HOME = 1 };
 struct ownership {
     struct values *values;
     struct function_ownership *functions;
-    uint8_t *root_bit; /* by value: its bit plus one, or 0 */
-    uint8_t *origin;   /* by value: enum own */
-    uint8_t *marks;    /* by value */
+    uint8_t *root_bit;  /* by value: its bit plus one, or 0 */
+    uint8_t *origin;    /* by value: enum own */
+    uint8_t *marks;     /* by value */
     uint32_t *state_at; /* by value: index into `states` */
     VEC(struct publication) states;
     struct map handovers, joins; /* loop counter -> the call that hands over, or joins */

@@ -95,7 +95,8 @@ static unsigned indirect_origin(struct flow *flow, value_id id)
 {
     struct values *values = flow->ownership->values;
     const id_vec *frames = &values->frames_of[function_of(flow->program, id)];
-    struct callee_list callees = callees_of(values->pointers, frames->count ? frames->items[0] : 0, id);
+    struct callee_list callees =
+        callees_of(values->pointers, frames->count ? frames->items[0] : 0, id);
     for (uint32_t i = 0; i < callees.count; i++) {
         const struct binding *binding = binding_of(values->library, callees.items[i].function);
         if (binding ? !binding->model->allocates
@@ -163,7 +164,8 @@ static void choose_root(struct flow *flow, value_id id)
             add_root(flow, id);
     } else if (value->op == OP_PHI) {
         choose_phi_root(flow, id, value);
-    } else if (is_address_arithmetic(value) || (value->op == OP_BINARY && value->flags & VALUE_CARRIER)) {
+    } else if (is_address_arithmetic(value) ||
+               (value->op == OP_BINARY && value->flags & VALUE_CARRIER)) {
         ownership->root_bit[id] = (uint8_t)from;
     } else if (value->op == OP_LOAD && value->flags & VALUE_POINTER && from) {
         ownership->root_bit[id] = (uint8_t)(((from - 1) | 1) + 1);
@@ -193,12 +195,14 @@ static void synchronise(struct flow *flow, struct publication *state)
     state->handed |= state->stored;
 }
 
-static void store_in(struct flow *flow, struct publication *state, uint64_t stored, value_id address)
+static void store_in(struct flow *flow, struct publication *state, uint64_t stored,
+                     value_id address)
 {
     uint64_t home = bit_of(flow, address);
     if (!stored || contents_bit(home) == contents_bit(stored))
         return;
-    bool is_private = home && home != contents_bit(home) && !(home & (flow->parameter_bits | state->stored));
+    bool is_private =
+        home && home != contents_bit(home) && !(home & (flow->parameter_bits | state->stored));
     if (home) {
         uint64_t *contents = &flow->contains[__builtin_ctzll(contents_bit(home))];
         flow->changed |= (*contents | stored) != *contents;
@@ -351,8 +355,8 @@ static void apply_block(struct flow *flow, block_id id)
     struct publication *end = &flow->at_end[id - first];
     struct id_list next = successors_of(flow->program, id);
     for (uint32_t i = 0; i < next.count; i++)
-        flow->changed |= next.items[i] <= id &&
-                         (state.stored & ~end->stored || state.handed & ~end->handed);
+        flow->changed |=
+            next.items[i] <= id && (state.stored & ~end->stored || state.handed & ~end->handed);
     end->stored |= state.stored;
     end->handed |= state.handed;
 }
@@ -386,7 +390,8 @@ const struct function_ownership *ownership_of(struct ownership *ownership, funct
     summary->progress = IN_PROGRESS;
     const struct program *program = ownership->values->program;
     const struct function *function = function_at(program, id);
-    struct flow flow = {.ownership = ownership, .program = program, .function = function, .summary = summary};
+    struct flow flow = {
+        .ownership = ownership, .program = program, .function = function, .summary = summary};
     size_t size = function->blocks.count * sizeof *flow.at_end;
     flow.at_end = arena_alloc(ownership->values->arena, size);
     find_claims(ownership, id);

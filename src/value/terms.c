@@ -25,8 +25,13 @@ static term_id compound(struct terms *terms, enum term_kind kind, term_id a, ter
                         int64_t number)
 {
     const struct term *left = term_at(terms, a), *right = term_at(terms, b);
-    struct term term = {kind, a, b, left->parameters | right->parameters,
-                        MAX(left->latest, right->latest), left->size + right->size + 1, number};
+    struct term term = {kind,
+                        a,
+                        b,
+                        left->parameters | right->parameters,
+                        MAX(left->latest, right->latest),
+                        left->size + right->size + 1,
+                        number};
     if (!a || (!b && kind >= TERM_INDEX) || term.size > LARGEST_TERM)
         return 0;
     return intern(terms->arena, &terms->table, &term, sizeof term);
@@ -73,7 +78,8 @@ static term_id combine(struct terms *terms, enum term_kind kind, term_id a, term
 static term_id accessor_result(struct terms *terms, value_id call)
 {
     const struct program *program = terms->program;
-    const struct function *callee = function_at(program, direct_callee(program, value_at(program, call)));
+    const struct function *callee =
+        function_at(program, direct_callee(program, value_at(program, call)));
     if (callee->blocks.count != 1 || callee->values.count > LONGEST_ACCESSOR)
         return 0;
     for (value_id id = callee->values.first; id < range_end(callee->values); id++)
@@ -175,7 +181,9 @@ term_id term_in_caller(struct terms *terms, term_id term, value_id call)
     for (uint32_t i = 0; i <= RESULT_PARAMETER; i++) {
         if (!(term_at(terms, term)->parameters >> i & 1))
             continue;
-        value_id argument = i == RESULT_PARAMETER ? call : argument_of(terms->program, value_at(terms->program, call), i);
+        value_id argument = i == RESULT_PARAMETER
+                                ? call
+                                : argument_of(terms->program, value_at(terms->program, call), i);
         renamings[count++] = (struct renaming){term_parameter(terms, i), term_of(terms, argument)};
     }
     return term_rename(terms, term, renamings, count, true);

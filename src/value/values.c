@@ -5,7 +5,6 @@
 
 enum { MANY_RUNS = 2 };
 
-
 static bool call_repeats(const struct values *values, value_id call, struct callee callee)
 {
     const struct binding *through = binding_of(values->library, callee.through);
@@ -60,7 +59,8 @@ static void count_runs(struct values *values)
             add_runs(values, frame, MANY_RUNS);
         if (runs_once[frame])
             values->run_count[frame] = 1;
-        for (uint32_t j = 0; values->run_count[frame] > 1 && j < values->callees_of[frame].count; j++)
+        for (uint32_t j = 0; values->run_count[frame] > 1 && j < values->callees_of[frame].count;
+             j++)
             add_runs(values, values->callees_of[frame].items[j], MANY_RUNS);
     }
 }

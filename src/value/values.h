@@ -31,9 +31,9 @@ struct values {
     struct terms *terms;
     struct ownership *ownership;
 
-    id_vec *frames_of;   /* by function; empty if it is never reached */
-    id_vec *callees_of;  /* by frame: the frames that it calls or hands out */
-    uint8_t *run_count;  /* by frame: 1, or 2 for "maybe more" */
+    id_vec *frames_of;  /* by function; empty if it is never reached */
+    id_vec *callees_of; /* by frame: the frames that it calls or hands out */
+    uint8_t *run_count; /* by frame: 1, or 2 for "maybe more" */
     VEC(struct write) writes;
     id_vec first_write; /* by object */
     VEC(struct effect_site) effect_sites;

@@ -17,15 +17,16 @@ static struct id_list targets_of(struct values *values, frame_id frame, value_id
     return set_items(&values->memory->sets, points_to(values->pointers, frame, address));
 }
 
-static void index_call(struct values *values, frame_id frame, value_id id, const struct model *model)
+static void index_call(struct values *values, frame_id frame, value_id id,
+                       const struct model *model)
 {
     const struct value *call = value_at(values->program, id);
     call_access_vec *accesses = &values->call_accesses;
     list_call_accesses(values->program, model, call, values->arena, accesses);
     if (model->does == EFFECT_CREATE_THREAD || model->does == EFFECT_START_VARARGS)
         VEC_PUSH(values->arena, *accesses,
-                 (struct call_access){ACCESS_WRITE,
-                                      .address = model_argument(values->program, call, model->object)});
+                 (struct call_access){ACCESS_WRITE, .address = model_argument(values->program, call,
+                                                                              model->object)});
     for (uint32_t i = 0; i < accesses->count; i++) {
         struct call_access access = accesses->items[i];
         struct id_list targets = targets_of(values, frame, access.address);
@@ -49,7 +50,8 @@ static void index_frame(struct values *values, frame_id frame)
         } else if (value->op == OP_CALL) {
             struct callee_list callees = callees_of(values->pointers, frame, id);
             for (uint32_t i = 0; i < callees.count; i++) {
-                const struct binding *binding = binding_of(values->library, callees.items[i].function);
+                const struct binding *binding =
+                    binding_of(values->library, callees.items[i].function);
                 if (binding)
                     index_call(values, frame, id, binding->model);
             }
@@ -68,9 +70,10 @@ const struct write *next_write(const struct values *values, target_id id, uint32
                                const struct write *after)
 {
     const struct target *target = target_at(values->memory, id);
-    uint32_t at = after                                        ? after->next
-                  : target->object < values->first_write.count ? values->first_write.items[target->object]
-                                                               : 0;
+    uint32_t at = after ? after->next
+                  : target->object < values->first_write.count
+                      ? values->first_write.items[target->object]
+                      : 0;
     for (; at; at = values->writes.items[at].next) {
         const struct write *write = &values->writes.items[at];
         if (targets_overlap(target, size, target_at(values->memory, write->target), write->size))
@@ -152,7 +155,8 @@ bool constant_value(struct values *values, frame_id id, value_id value_index, in
     *number = value->number;
     if (value->op == OP_PARAMETER && frame->parent)
         return constant_value(values, frame->parent,
-                              argument_of(program, value_at(program, frame->call), value->c), number);
+                              argument_of(program, value_at(program, frame->call), value->c),
+                              number);
     if (value->op != OP_LOAD)
         return value->op == OP_CONSTANT;
     target_id target = set_only(&values->memory->sets, points_to(values->pointers, id, value->a));

@@ -24,7 +24,7 @@ def racecheck(*arguments, **options):
 
 def report(*arguments, **options):
     done = racecheck("--format", "json", *arguments, **options)
-    assert done.returncode in (0, 1), done.stderr.decode(errors="replace")
+    assert done.returncode in (0, 1), done
     result = json.loads(done.stdout)
     assert done.returncode == bool(result["findings"])
     return result

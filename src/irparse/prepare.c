@@ -88,6 +88,8 @@ static bool link_library_bodies(LLVMModuleRef module)
     LLVMMemoryBufferRef buffer =
         LLVMCreateMemoryBufferWithMemoryRangeCopy(file->data, file->size, file->name);
     LLVMModuleRef bodies;
+    /* Text cannot be parsed in a context that discards names. */
+    LLVMContextSetDiscardValueNames(LLVMGetModuleContext(module), false);
     if (LLVMParseIRInContext(LLVMGetModuleContext(module), buffer, &bodies, NULL))
         return false;
     LLVMSetDataLayout(bodies, LLVMGetDataLayoutStr(module));

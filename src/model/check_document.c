@@ -13,6 +13,7 @@ struct checker {
     yaml_document_t document;
     const struct config_words *words;
     struct error *error;
+    id_vec *empty_lists; /* positions, in characters */
 };
 
 static bool reject(struct checker *checker, const yaml_node_t *node, const char *why)
@@ -171,6 +172,11 @@ static bool check_node(struct checker *checker, const yaml_node_t *node,
     }
     if (schema->type != CYAML_SEQUENCE)
         return check_scalar(checker, node, schema, key);
+    /* A list whose items are all commented out. */
+    if (node->type == YAML_SCALAR_NODE && !*scalar_text(node) && !schema->sequence.min) {
+        VEC_PUSH(checker->arena, *checker->empty_lists, (uint32_t)node->start_mark.index);
+        return true;
+    }
     if (node->type != YAML_SEQUENCE_NODE ||
         node->data.sequence.items.top - node->data.sequence.items.start < schema->sequence.min)
         return reject(checker, node,
@@ -229,13 +235,29 @@ static bool check_events(const char *path, const struct text *document, struct e
     return !problem || fail(error, "%s:%zu: bad YAML: %s", path, line, problem);
 }
 
-enum document_state check_document(const char *path, const struct text *document,
+/* libcyaml takes no missing value for a list, so `[]` is put in. */
+static void fill_empty_lists(struct text *document, const id_vec *positions)
+{
+    struct text filled = {.arena = document->arena};
+    for (uint32_t at = 0, character = 0; at <= document->bytes.count; at++) {
+        const char *byte = text_string(document) + at;
+        if ((*byte & 0xc0) != 0x80 && ids_contain(positions, character++))
+            text_printf(&filled, " [] ");
+        text_append(&filled, byte, at < document->bytes.count);
+    }
+    *document = filled;
+}
+
+enum document_state check_document(const char *path, struct text *document,
                                    const struct config_words *words, struct error *error)
 {
     if (!check_events(path, document, error))
         return DOCUMENT_INVALID;
-    struct checker checker = {
-        .arena = document->arena, .path = path, .words = words, .error = error};
+    struct checker checker = {.arena = document->arena,
+                              .path = path,
+                              .words = words,
+                              .error = error,
+                              .empty_lists = &(id_vec){0}};
     yaml_parser_t parser;
     open_parser(&parser, document);
     enum document_state state = DOCUMENT_INVALID;
@@ -250,5 +272,7 @@ enum document_state check_document(const char *path, const struct text *document
         fail(error, "%s:%zu: bad YAML: %s", path, problem_line(&parser, document), parser.problem);
     }
     yaml_parser_delete(&parser);
+    if (checker.empty_lists->count)
+        fill_empty_lists(document, checker.empty_lists);
     return state;
 }

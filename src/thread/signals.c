@@ -188,8 +188,7 @@ static signals_id apply_effect(struct threads *threads, path_node_id node,
         return state;
     switch (edge->effect) {
     case EFFECT_SEMAPHORE_WAIT:
-        return then(threads, state, edge->outcome ? STEP_PASS : STEP_WAIT,
-                    token_for(threads, TOKEN_SEMAPHORE, subject, 0));
+        return then(threads, state, STEP_WAIT, token_for(threads, TOKEN_SEMAPHORE, subject, 0));
     case EFFECT_BARRIER_WAIT:
         return signals_compose(threads, state, state_id(threads, (struct signals){.phases = 2}));
     case EFFECT_JOIN_THREAD:

@@ -1,5 +1,7 @@
 /* The configuration says what these functions do. The twin leaves the lock out. */
 
+#include <stddef.h>
+
 #include "../twin.h"
 
 void enter_kernel(void);

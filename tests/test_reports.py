@@ -51,7 +51,7 @@ class Reports(ScratchTest):
         self.assertEqual(len(runs), 1)
 
     def test_levels_and_checks_filter(self):
-        queue = CASES / "idioms" / "queue-hand-off.c"
+        queue = CASES / "idioms" / "index-from-counter.c"
         self.assertEqual(report(queue)["findings"], [])
         possible = report("--level", "possible", queue)["findings"]
         self.assertTrue(possible and all(f["level"] == "possible" and f["reason"] for f in possible))

@@ -184,6 +184,12 @@ static struct access describe_access(struct checker *checker, path_node_id node,
         .shift = datum.shift};
 }
 
+static bool is_shared_owner(const struct program *program, value_id id)
+{
+    const struct function *function = function_at(program, function_of(program, id));
+    return strstr(string_at(program, function->name), "_Sp_counted_") != NULL;
+}
+
 static void add_call(struct checker *checker, path_node_id node, value_id id,
                      const struct evaluation *evaluation)
 {
@@ -201,6 +207,8 @@ static void add_call(struct checker *checker, path_node_id node, value_id id,
             access.flags |=
                 ACCESS_BY_LIBRARY |
                 (!listed.address && binding->model->state_is_locked ? ACCESS_LOCKED_STATE : 0);
+            if (listed.kind == ACCESS_FREE && is_shared_owner(checker->program, id))
+                access.flags |= ACCESS_SHARED_OWNER;
             set_id targets = listed.address
                                  ? datum_of(evaluation, listed.address).targets
                                  : set_single(&checker->memory->sets,

@@ -20,6 +20,7 @@ enum access_flag {
     ACCESS_DIRECT = 1 << 7,       /* it names the variable */
     ACCESS_DOUBTFUL = 1 << 9,     /* never part of a likely finding */
     ACCESS_VARIABLE_INDEX = 1 << 8, /* its address comes from some `array[i]` */
+    ACCESS_SHARED_OWNER = 1 << 10,  /* a shared_ptr frees what it owns */
 };
 
 struct access {

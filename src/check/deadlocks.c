@@ -9,7 +9,12 @@
 #include "check/sites.h"
 #include "support/components.h"
 
-enum { SEARCH_BUDGET = 4000000, RANK_DEADLOCK = 80, MOST_LISTED_NAMES = 4 };
+enum {
+    SEARCH_BUDGET = 4000000,
+    FURTHER_SITES_BUDGET = 200000,
+    RANK_DEADLOCK = 80,
+    MOST_LISTED_NAMES = 4
+};
 
 struct cycles {
     id_vec first;  /* the dependencies of the cycle that is told */
@@ -21,9 +26,10 @@ struct search {
     struct checker *checker;
     const struct dependencies *dependencies;
     id_vec *aliases, *starting_at; /* by resource: resources; dependencies */
-    struct components components;
-    struct cycles *found; /* by component */
-    enum level *level_of; /* by dependency: of the best cycle through it */
+    struct components components;  /* of the widest graph */
+    bool *cyclic;                  /* by dependency, at the level being searched */
+    struct cycles *found;          /* by component */
+    enum level *level_of;          /* by dependency: of the best cycle through it */
     uint32_t *reached_from, *reached_in;
     uint32_t round;
     struct map told;
@@ -45,45 +51,86 @@ static bool may_be_same(struct search *search, uint32_t left, uint32_t right)
                               sets_may_alias(search->checker->memory, a->targets, b->targets)));
 }
 
-static void build_graph(struct search *search)
+static bool are_globals(const struct checker *checker, set_id set)
 {
-    struct arena *arena = search->checker->arena;
-    uint32_t count = search->dependencies->resources.entries.count + 1;
-    search->aliases = ARENA_ARRAY(arena, id_vec, count);
-    search->starting_at = ARENA_ARRAY(arena, id_vec, count);
-    /* Vertex r is "has r", and vertex count + r is "wants r". */
-    id_vec *successors = ARENA_ARRAY(arena, id_vec, 2 * (size_t)count);
-    for (uint32_t a = 1; a < count; a++) {
-        VEC_PUSH(arena, search->aliases[a], a);
-        if (concrete_lock(search->checker->locksets, resource_at(search->dependencies, a)->targets))
-            continue;
-        for (uint32_t b = 1; b < count; b++)
-            if (a != b && may_be_same(search, a, b)) {
-                ids_add(arena, &search->aliases[a], b);
-                ids_add(arena, &search->aliases[b], a);
-            }
-    }
-    for (uint32_t a = 1; a < count; a++)
-        successors[count + a] = search->aliases[a];
-    for (uint32_t id = 0; id < search->dependencies->list.count; id++) {
-        VEC_PUSH(arena, search->starting_at[dependency_at(search, id)->had], id);
-        VEC_PUSH(arena, successors[dependency_at(search, id)->had],
-                 count + dependency_at(search, id)->wanted);
-    }
-    search->components = find_components(arena, successors, 2 * count);
-    search->found = ARENA_ARRAY(arena, struct cycles, 2 * (size_t)count);
+    struct id_list targets = set_items(&checker->memory->sets, set);
+    for (uint32_t i = 0; i < targets.count; i++)
+        if (object_of(checker->memory, targets.items[i])->kind != OBJECT_GLOBAL)
+            return false;
+    return targets.count > 0;
 }
 
-/* The component that a dependency lies within, or -1. */
-static int64_t component_of(const struct search *search, uint32_t id)
+static bool is_clearly_same(struct search *search, uint32_t left, uint32_t right)
 {
-    const struct dependency *dependency = dependency_at(search, id);
-    uint32_t component = search->components.of[dependency->had];
-    return component ==
-                   search->components
-                       .of[search->dependencies->resources.entries.count + 1 + dependency->wanted]
-               ? (int64_t)component
-               : -1;
+    struct checker *checker = search->checker;
+    set_id wanted = resource_at(search->dependencies, left)->targets,
+           had = resource_at(search->dependencies, right)->targets;
+    const struct object *object = object_of(checker->memory, set_only(&checker->memory->sets, had));
+    bool merged =
+        object->kind == OBJECT_WORLD && (object->origin == WORLD_MERGED || !object->layout);
+    return wanted && !merged &&
+           (wanted == had || (are_globals(checker, wanted) && are_globals(checker, had)) ||
+            (set_only(&checker->memory->sets, wanted) && set_only(&checker->memory->sets, had)));
+}
+
+static uint32_t resource_limit(const struct search *search)
+{
+    return search->dependencies->resources.entries.count + 1;
+}
+
+static void find_aliases(struct search *search, enum level lowest)
+{
+    struct arena *arena = search->checker->arena;
+    uint32_t count = resource_limit(search);
+    search->aliases = ARENA_ARRAY(arena, id_vec, count);
+    for (uint32_t a = 1; a < count; a++) {
+        if (lowest == LEVEL_POSSIBLE || is_clearly_same(search, a, a))
+            VEC_PUSH(arena, search->aliases[a], a);
+        if (concrete_lock(search->checker->locksets, resource_at(search->dependencies, a)->targets))
+            continue;
+        for (uint32_t b = 1; b < count; b++) {
+            if (a == b || !may_be_same(search, a, b))
+                continue;
+            if (lowest == LEVEL_POSSIBLE || is_clearly_same(search, a, b))
+                ids_add(arena, &search->aliases[a], b);
+            if (lowest == LEVEL_POSSIBLE || is_clearly_same(search, b, a))
+                ids_add(arena, &search->aliases[b], a);
+        }
+    }
+}
+
+/* Keeps only the dependencies that can lie on a cycle of level `lowest`. */
+static struct components build_graph(struct search *search, enum level lowest)
+{
+    struct arena *arena = search->checker->arena;
+    uint32_t count = resource_limit(search), dependencies = search->dependencies->list.count;
+    find_aliases(search, lowest);
+    /* Vertex r is "has r", and vertex count + r is "wants r". */
+    id_vec *successors = ARENA_ARRAY(arena, id_vec, 2 * (size_t)count);
+    for (uint32_t a = 1; a < count; a++)
+        successors[count + a] = search->aliases[a];
+    search->cyclic = ARENA_ARRAY(arena, bool, dependencies);
+    for (uint32_t id = 0; id < dependencies; id++) {
+        const struct dependency *dependency = dependency_at(search, id);
+        search->cyclic[id] = lowest == LEVEL_POSSIBLE || !dependency->doubt;
+        if (search->cyclic[id])
+            VEC_PUSH(arena, successors[dependency->had], count + dependency->wanted);
+    }
+    struct components components = find_components(arena, successors, 2 * count);
+    search->starting_at = ARENA_ARRAY(arena, id_vec, count);
+    for (uint32_t id = 0; id < dependencies; id++) {
+        const struct dependency *dependency = dependency_at(search, id);
+        search->cyclic[id] &=
+            components.of[dependency->had] == components.of[count + dependency->wanted];
+        if (search->cyclic[id])
+            VEC_PUSH(arena, search->starting_at[dependency->had], id);
+    }
+    return components;
+}
+
+static uint32_t component_of(const struct search *search, uint32_t id)
+{
+    return search->components.of[dependency_at(search, id)->had];
 }
 
 static struct verdict judge_gates(struct checker *checker, const struct dependency *a,
@@ -122,34 +169,15 @@ static struct verdict judge_pair(struct search *search, const struct dependency 
     return weaker(moments, gates);
 }
 
-static bool are_globals(const struct checker *checker, set_id set)
-{
-    struct id_list targets = set_items(&checker->memory->sets, set);
-    for (uint32_t i = 0; i < targets.count; i++)
-        if (object_of(checker->memory, targets.items[i])->kind != OBJECT_GLOBAL)
-            return false;
-    return targets.count > 0;
-}
-
 /* Whether what `from` wants is what `to` has. */
 static struct verdict judge_link(struct search *search, const struct dependency *from,
                                  const struct dependency *to)
 {
-    struct checker *checker = search->checker;
-    set_id wanted = resource_at(search->dependencies, from->wanted)->targets,
-           had = resource_at(search->dependencies, to->had)->targets;
     if (from->wanted_lock.flags & to->had_lock.flags & LOCK_SHARED)
         return (struct verdict){LEVEL_SAFE, REASON_NONE};
     if (to->doubt)
         return possible(to->doubt);
-    const struct object *object = object_of(checker->memory, set_only(&checker->memory->sets, had));
-    bool merged =
-        object->kind == OBJECT_WORLD && (object->origin == WORLD_MERGED || !object->layout);
-    bool clear =
-        wanted && !merged &&
-        (wanted == had || (are_globals(checker, wanted) && are_globals(checker, had)) ||
-         (set_only(&checker->memory->sets, wanted) && set_only(&checker->memory->sets, had)));
-    return clear ? LIKELY : possible(REASON_VAGUE_LOCK);
+    return is_clearly_same(search, from->wanted, to->had) ? LIKELY : possible(REASON_VAGUE_LOCK);
 }
 
 static struct verdict judge_step(struct search *search, uint32_t last, uint32_t next,
@@ -253,6 +281,26 @@ static void search_from(struct search *search, uint32_t start, enum level lowest
     }
     if (search->budget <= 0 && lowest == LEVEL_POSSIBLE)
         record_cycle(search, start, start, possible(REASON_SEARCH_BUDGET));
+}
+
+/* False if a component was left undecided. Once one has its finding, searching it only adds
+ * sites, so that has a small budget of its own. */
+static bool search_level(struct search *search, enum level lowest)
+{
+    uint32_t count = search->dependencies->list.count;
+    int64_t deciding = SEARCH_BUDGET + (int64_t)count * MIN(count, SEARCH_BUDGET / 1000),
+            adding = FURTHER_SITES_BUDGET;
+    build_graph(search, lowest);
+    for (uint32_t id = 0; id < count; id++) {
+        if (search->level_of[id] || !search->cyclic[id] || is_told(search, id) ||
+            !dependency_at(search, id)->had_lock.depth)
+            continue;
+        int64_t *budget = search->found[component_of(search, id)].first.count ? &adding : &deciding;
+        search->budget = *budget;
+        search_from(search, id, lowest);
+        *budget = search->budget;
+    }
+    return deciding > 0;
 }
 
 static const char *wanted_name(struct search *search, const struct dependency *dependency)
@@ -429,15 +477,11 @@ void check_deadlocks(struct checker *checker)
     search.level_of = ARENA_ARRAY(checker->arena, enum level, count);
     search.reached_from = ARENA_ARRAY(checker->arena, uint32_t, count);
     search.reached_in = ARENA_ARRAY(checker->arena, uint32_t, count);
-    build_graph(&search);
+    search.components = build_graph(&search, LEVEL_POSSIBLE);
+    search.found = ARENA_ARRAY(checker->arena, struct cycles, 2 * (size_t)resource_limit(&search));
     for (enum level lowest = LEVEL_LIKELY; lowest >= checker->options.level; lowest--) {
-        search.budget = SEARCH_BUDGET + (int64_t)count * MIN(count, SEARCH_BUDGET / 1000);
-        for (uint32_t id = 0; id < count; id++)
-            if (!search.level_of[id] && component_of(&search, id) >= 0 && !is_told(&search, id) &&
-                dependency_at(&search, id)->had_lock.depth &&
-                (lowest == LEVEL_POSSIBLE || !dependency_at(&search, id)->doubt))
-                search_from(&search, id, lowest);
-        if (search.budget <= 0 && lowest == checker->options.level && lowest != LEVEL_POSSIBLE) {
+        if (!search_level(&search, lowest) && lowest == checker->options.level &&
+            lowest != LEVEL_POSSIBLE) {
             checker->report->incomplete = true;
             VEC_PUSH(checker->arena, checker->report->assumptions,
                      (struct assumption){"the search for deadlocks ran out of steps; --level "
@@ -445,8 +489,7 @@ void check_deadlocks(struct checker *checker)
                                          {"", "", "", 0, 0}});
         }
     }
-    for (uint32_t component = 0; component < 2 * (search.dependencies->resources.entries.count + 1);
-         component++)
+    for (uint32_t component = 0; component < 2 * resource_limit(&search); component++)
         if (search.found[component].first.count)
             report_cycles(&search, &search.found[component]);
     if (checker->options.list_lock_order)

@@ -304,6 +304,8 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     bool same_member = a->member && a->member == b->member;
     if (either & ACCESS_LOCKED_STATE)
         return possible(REASON_LOCKED_STATE);
+    if (either & ACCESS_SHARED_OWNER)
+        return possible(REASON_LAST_REFERENCE);
     if (members_clash(checker, conflict))
         return possible(REASON_TYPES_DIFFER);
     if (either & ACCESS_DOUBTFUL ||

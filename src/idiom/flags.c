@@ -7,6 +7,8 @@
 #include "value/evaluate.h"
 
 enum { SOURCE_DEPTH = 4 };
+/* shared_ptr reads its strong and weak counts at once, and skips the decrement if both are 1. */
+#define SOLE_OWNER INT64_C(0x100000001)
 
 struct finder {
     struct idioms *idioms;
@@ -46,8 +48,9 @@ enum polarity write_polarity(const struct idioms *idioms, value_id id)
     return stored->flags & VALUE_POINTER && stored->op != OP_LOAD ? TO_NONZERO : TO_EITHER;
 }
 
-/* The read that a value comes from: directly, through masks, or as a getter's result. */
-static value_id source_read(const struct finder *finder, value_id id, unsigned depth)
+/* The read that a value comes from: directly, through masks, or as a getter's result. A
+ * getter takes a lock itself, unless it is the predicate of a condition wait. */
+static value_id source_read(const struct finder *finder, value_id id, unsigned depth, bool waiting)
 {
     const struct program *program = finder->program;
     const struct value *value = value_at(program, id);
@@ -57,18 +60,21 @@ static value_id source_read(const struct finder *finder, value_id id, unsigned d
         return 0;
     if ((value->op == OP_BINARY || (value->op == OP_COMPARE && value->detail == COMPARE_UNEQUAL)) &&
         value_at(program, value->b)->op == OP_CONSTANT)
-        return source_read(finder, value->a, depth);
+        return source_read(finder, value->a, depth, waiting);
+    value_id merged = 0;
     for (uint32_t i = 0; value->op == OP_PHI && i < value->number; i++) {
-        value_id read = source_read(finder, phi_value(program, value, i), depth);
-        if (read)
-            return read;
+        value_id read = source_read(finder, phi_value(program, value, i), depth, waiting);
+        if (read && (!merged || value_at(program, read)->op == OP_UPDATE))
+            merged = read;
     }
+    if (merged)
+        return merged;
     function_id callee = direct_callee(program, value);
-    if (!has_body(finder->values->library, callee) || !finder->first_lock[callee])
+    if (!has_body(finder->values->library, callee) || !(waiting || finder->first_lock[callee]))
         return 0;
     const struct value *exit =
         terminator_of(program, range_end(function_at(program, callee)->blocks) - 1);
-    return exit->op == OP_RETURN ? source_read(finder, exit->a, depth) : 0;
+    return exit->op == OP_RETURN ? source_read(finder, exit->a, depth, waiting) : 0;
 }
 
 static bool only_constants_or_steps(const struct finder *finder, struct id_list targets)
@@ -132,6 +138,12 @@ static bool follows_decrement(const struct finder *finder, value_id read, value_
     return false;
 }
 
+static bool tests_sole_owner(const struct program *program, const struct value *test)
+{
+    return test->op == OP_COMPARE && value_at(program, test->b)->op == OP_CONSTANT &&
+           value_at(program, test->b)->number == SOLE_OWNER;
+}
+
 /* A test against zero has a side for each polarity, but a zero means something only if it was
  * waited for or counted down to. Any other test counts when it ends a wait, or finds equality. */
 static void read_sides(const struct finder *finder, block_id block, const struct value *test,
@@ -140,8 +152,11 @@ static void read_sides(const struct finder *finder, block_id block, const struct
     const struct cfg *cfg = finder->values->cfg;
     const struct value *limit = value_at(finder->program, test->b);
     bool by_constant = test->op != OP_COMPARE || limit->op == OP_CONSTANT;
-    int64_t zero = flag->own_decrement && value_at(finder->program, flag->load)->op == OP_UPDATE &&
-                   test->a == flag->load;
+    bool old_value = test->a == flag->load || value_at(finder->program, test->a)->op == OP_PHI;
+    int64_t zero = tests_sole_owner(finder->program, test)
+                       ? SOLE_OWNER
+                       : flag->own_decrement &&
+                             value_at(finder->program, flag->load)->op == OP_UPDATE && old_value;
     bool true_at_zero = test->op == OP_COMPARE && by_constant &&
                         comparison_holds(test->detail, zero, limit->number);
     bool true_above =
@@ -167,7 +182,9 @@ static void examine_branch(struct finder *finder, block_id block)
     bool negated = false;
     value_id condition = plain_condition(program, value_at(program, branch)->a, &negated);
     const struct value *test = value_at(program, condition);
-    value_id read = source_read(finder, test->op == OP_COMPARE ? test->a : condition, SOURCE_DEPTH);
+    value_id read =
+        source_read(finder, test->op == OP_COMPARE ? test->a : condition, SOURCE_DEPTH,
+                    map_get(&finder->waiting_loops, finder->values->cfg->blocks[block].loop));
     if (!read || finder->idioms->roles[read] == ROLE_TRY_ACQUIRE || finder->idioms->roles[branch])
         return;
     set_id address = any_targets(finder->values, value_at(program, read)->a);
@@ -175,7 +192,8 @@ static void examine_branch(struct finder *finder, block_id block)
     if (!any_shared(finder->values, address) || !is_awaited(finder, block, read, targets))
         return;
     struct flag_test flag = {.load = read,
-                             .own_decrement = follows_decrement(finder, read, branch)};
+                             .own_decrement = follows_decrement(finder, read, branch) ||
+                                              tests_sole_owner(program, test)};
     read_sides(finder, block, test, negated, &flag);
     mark_signals(finder, targets);
     map_put(finder->values->arena, &finder->idioms->flag_test_of, branch,

@@ -150,7 +150,8 @@ static type_id lower_source_type(struct lowering *lowering, LLVMMetadataRef node
 
 static bool is_system_header(const char *path)
 {
-    return strstr(path, "/include/c++/") || starts_with(path, "/usr/include/") ||
+    return strstr(path, "/include/c++/") || strstr(path, "/lib/gcc/") ||
+           strstr(path, "-gnu/c++/") || starts_with(path, "/usr/include/") ||
            strstr(path, "/lib/clang/");
 }
 
@@ -299,6 +300,14 @@ void attach_variable_names(struct lowering *lowering)
         struct pending_name name = lowering->names.items[i];
         value_id value = map_get(&lowering->values, pointer_key(name.value));
         if (!value || !is_kind(name.variable, LLVMDILocalVariableMetadataKind))
+            continue;
+        /* An inlined method's `this`, or a header's parameter, would rename the user's object. */
+        if (value_at(program, value)->op == OP_STACK &&
+            place_in_file(lowering, LLVMDIVariableGetFile(name.variable)).in_library)
+            continue;
+        if (value_at(program, value)->op == OP_STACK &&
+            same_string(string_at(program, operand_string(lowering, name.variable, VARIABLE_NAME)),
+                        "this"))
             continue;
         uint32_t variable = lower_variable(lowering, name.variable);
         uint32_t *slot = map_slot(program->arena, &program->variable_of, value);

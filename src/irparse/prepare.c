@@ -81,6 +81,46 @@ static void force_inline(LLVMValueRef function)
                             LLVMCreateEnumAttribute(context, attribute_kind("alwaysinline"), 0));
 }
 
+/* std::lock of plain mutexes, or of their unique_locks, only ever blocks while it holds none. Its
+ * body rotates through them, which hides that, so it becomes one trylock loop for each. */
+static void simplify_multiple_lock(LLVMValueRef function, LLVMBuilderRef builder)
+{
+    const char *name = symbol_name(function);
+    bool guards = starts_with(name, "_ZSt4lockISt11unique_lockISt5mutexES2_J");
+    if (!guards && !starts_with(name, "_ZSt4lockISt5mutexS0_J"))
+        return;
+    LLVMModuleRef module = LLVMGetGlobalParent(function);
+    LLVMContextRef context = LLVMGetModuleContext(module);
+    LLVMTypeRef pointer = LLVMPointerTypeInContext(context, 0),
+                byte = LLVMInt8TypeInContext(context);
+    LLVMTypeRef type = LLVMFunctionType(LLVMInt32TypeInContext(context), &pointer, 1, false);
+    LLVMValueRef try_lock = LLVMGetNamedFunction(module, "pthread_mutex_trylock");
+    if (!try_lock)
+        return;
+    LLVMValueRef simple = LLVMAddFunction(module, "", LLVMGlobalGetValueType(function));
+    LLVMSetLinkage(simple, LLVMLinkOnceODRLinkage);
+    LLVMPositionBuilderAtEnd(builder, LLVMAppendBasicBlockInContext(context, simple, ""));
+    LLVMSetCurrentDebugLocation2(builder, NULL);
+    for (unsigned i = 0; i < LLVMCountParams(simple); i++) {
+        LLVMValueRef mutex = LLVMGetParam(simple, i);
+        if (guards) {
+            LLVMValueRef offset = LLVMConstInt(byte, POINTER_SIZE, false);
+            LLVMValueRef owns = LLVMBuildGEP2(builder, byte, mutex, &offset, 1, "");
+            LLVMBuildStore(builder, LLVMConstInt(byte, 1, false), owns);
+            mutex = LLVMBuildLoad2(builder, pointer, mutex, "");
+        }
+        LLVMBasicBlockRef again = LLVMAppendBasicBlockInContext(context, simple, ""),
+                          held = LLVMAppendBasicBlockInContext(context, simple, "");
+        LLVMBuildBr(builder, again);
+        LLVMPositionBuilderAtEnd(builder, again);
+        LLVMValueRef status = LLVMBuildCall2(builder, type, try_lock, &mutex, 1, "");
+        LLVMBuildCondBr(builder, LLVMBuildIsNull(builder, status, ""), held, again);
+        LLVMPositionBuilderAtEnd(builder, held);
+    }
+    LLVMBuildRetVoid(builder);
+    LLVMReplaceAllUsesWith(function, simple);
+}
+
 /* Gives bodies to the parts of libstdc++ that live in its shared library. */
 static bool link_library_bodies(LLVMModuleRef module)
 {
@@ -162,6 +202,8 @@ bool prepare_module(LLVMModuleRef module, const char *path, struct error *error)
         if (!LLVMGetFirstBasicBlock(at))
             continue;
         LLVMRemoveEnumAttributeAtIndex(at, LLVMAttributeFunctionIndex, optnone);
+        if (cxx)
+            simplify_multiple_lock(at, builder);
         if (cxx && should_inline(at))
             force_inline(at);
         pin_unset_locals(at, builder);

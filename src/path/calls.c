@@ -250,7 +250,8 @@ bool walk_call(const struct walk *walk)
     if (passes || !matters)
         go_on(walk, walk->state, (struct path_edge){0});
     if (unwinds)
-        follow_successor(walk, 1, walk->state,
-                         (struct path_edge){.successor = NO_SUCCESSOR, .failed = true});
+        follow_successor(
+            walk, 1, walk->state,
+            (struct path_edge){.successor = NO_SUCCESSOR, .failed = true, .unwinds = true});
     return true;
 }

@@ -206,8 +206,10 @@ static void generalise(struct paths *paths, frame_id frame, struct datum *argume
         if (used >= 2 * limit)
             arguments[i].targets =
                 points_to(paths->values->pointers, frame, function->values.first + i);
-        if (used >= 2 * limit + (limit ? MOST_INSTANCES : FEWEST_INSTANCES))
-            arguments[i].own = arguments[i].shift = 0;
+        if (used >= 2 * limit + (limit ? MOST_INSTANCES : FEWEST_INSTANCES)) {
+            arguments[i].own = 0;
+            arguments[i].shift = 0;
+        }
     }
 }
 

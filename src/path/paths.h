@@ -58,6 +58,7 @@ struct path_edge {
     uint8_t kind, role, effect, outcome;
     bool failed;   /* a try that did not succeed */
     bool may_fail; /* so it does not wait for ever */
+    bool unwinds;  /* an exception leaves the call */
     uint32_t next;
 };
 

@@ -247,7 +247,9 @@ set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t succes
     bool has_own_code = edge_dominates(cfg, branch->block, successor, next.items[successor]) &&
                         (threads->paths->summaries[frame].traits & FRAME_CREATES ||
                          cfg->blocks[next.items[successor]].tree_size > 2);
-    if (has_own_code || next.items[!successor] <= branch->block)
+    /* An optimised loop is entered through a copy of its test. */
+    bool guards_loop = cfg->blocks[next.items[!successor]].loop == next.items[!successor];
+    if ((has_own_code && !guards_loop) || next.items[!successor] <= branch->block)
         return 0;
     set_id skipped = set_subtract(
         sets, map_get(&threads->joins_ahead, pair_key(frame, next.items[!successor])), ahead);

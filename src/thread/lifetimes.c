@@ -198,6 +198,14 @@ static struct lifetimes after_start(struct threads *threads, struct lifetimes st
     return state;
 }
 
+/* An exception that passes a running std::thread ends the process, and a jthread is joined. */
+static struct lifetimes after_throw(struct threads *threads, struct lifetimes state)
+{
+    state.unproved = set_union(&threads->sets, state.unproved, state.live);
+    state.live = state.several = 0;
+    return state;
+}
+
 static lifetimes_id after_call(struct solving *solving, path_node_id node,
                                const struct path_edge *edge, lifetimes_id state)
 {
@@ -231,6 +239,8 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
                             spawned_thread(threads, solving->thread, solving->context, node, edge));
     else if (edge->effect == EFFECT_JOIN_THREAD && !edge->failed)
         state = after_join(threads, state, node, edge_model(threads->paths, edge));
+    else if (edge->unwinds)
+        state = after_throw(threads, state);
     else if (edge->kind == EDGE_FLOW && edge->successor != NO_SUCCESSOR &&
              (state.live || state.unproved))
         state = after_skipping(threads, state, node, skipped_joins(threads, node, edge->successor));

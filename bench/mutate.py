@@ -75,7 +75,8 @@ class Module:
         """The global or struct member that a load or store touches."""
         address = re.search(r", ptr (.*), align", line)
         spelling = function.definitions.get(address[1], address[1]) if address else ""
-        member = re.match(r"getelementptr .*?(%struct[\w.]+), ptr [^,]*, i32 0, i32 (\d+)", spelling)
+        member = re.match(r"getelementptr .*?(%struct[\w.]+), ptr [^,]*, i32 0, i32 (\d+)",
+                          spelling)
         if member:
             return f"{member[1]}.{member[2]}"
         return spelling if re.match(r"@|getelementptr [\w ]*\(", spelling) else None
@@ -112,12 +113,14 @@ class Module:
                     yield section
 
     def threaded_functions(self) -> set[str]:
-        uses = {function.name: set(re.findall(NAME, "\n".join(self.lines[n] for n in function.lines)))
+        uses = {function.name:
+                set(re.findall(NAME, "\n".join(self.lines[n] for n in function.lines)))
                 for function in self.functions}
         uses |= {line.split()[0]: set(re.findall(NAME, line))
                  for line in self.lines if line.startswith("@")}
         creators = {name for name, used in uses.items() if "@pthread_create" in used}
-        pending = [name for line in self.lines if (call := re.search(rf"call .*?({NAME})\((.*)", line))
+        pending = [name for line in self.lines
+                   if (call := re.search(rf"call .*?({NAME})\((.*)", line))
                    and (call[1] == "@pthread_create" or call[1] in creators)
                    for name in re.findall(NAME, call[2])]
         reached: set[str] = set()

@@ -35,7 +35,8 @@ def timed(command: list[str]) -> Run:
 def fastest(commands: list[list[str]], repeats: int) -> list[Run]:
     """The commands take turns, so that a busy moment costs them alike."""
     rounds = [[timed(command) for command in commands] for _ in range(repeats)]
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*rounds)]
+    return [min((runs[i] for runs in rounds), key=lambda run: run.seconds)
+            for i in range(len(commands))]
 
 
 class Table:

@@ -54,7 +54,8 @@ class Reports(ScratchTest):
         queue = CASES / "idioms" / "index-from-counter.c"
         self.assertEqual(report(queue)["findings"], [])
         possible = report("--level", "possible", queue)["findings"]
-        self.assertTrue(possible and all(f["level"] == "possible" and f["reason"] for f in possible))
+        self.assertTrue(possible)
+        self.assertTrue(all(f["level"] == "possible" and f["reason"] for f in possible))
         self.assertEqual(report("--level", "confirmed", BANK)["findings"], [])
         self.assertEqual(report("--checks", "-data-race", BANK)["findings"], [])
         self.assertEqual(report("--checks", "deadlock,double-lock", BANK)["findings"], [])
@@ -65,7 +66,8 @@ class Reports(ScratchTest):
                          [("timeout", "both hold the same lock")])
 
     def test_one_missing_lock_is_one_heading(self):
-        source = self.write("fields.c", BANK.read_text().replace("long balance;", "long balance, n;")
+        source = self.write("fields.c", BANK.read_text()
+                            .replace("long balance;", "long balance, n;")
                             .replace("= amount;", "= amount, a->n++;"))
         text = racecheck(source).stdout.decode()
         self.assertIn("1 more with the same cause ('account->lock' is not held in deposit())", text)

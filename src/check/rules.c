@@ -274,6 +274,25 @@ static bool members_clash(const struct checker *checker, const struct conflict *
                    ->kind != TYPE_ARRAY;
 }
 
+/* A cursor that has lost its place in an object overlaps every member of it. */
+static bool is_stray_cursor(const struct checker *checker, const struct conflict *conflict)
+{
+    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
+    const struct target *left = side_target(checker, conflict, 0),
+                        *right = side_target(checker, conflict, 1);
+    if (a->member == b->member || a->kind == ACCESS_FREE || b->kind == ACCESS_FREE)
+        return false;
+    for (int side = 0; side < 2; side++) {
+        const struct target *cursor = side ? right : left, *other = side ? left : right;
+        const struct access_class *typed = conflict->classes[!side];
+        if (typed->member && cursor->stride &&
+            (cursor->stride != other->stride || cursor->stride == 1) &&
+            cursor->stride < POINTER_SIZE && !cursor->room)
+            return true;
+    }
+    return false;
+}
+
 static bool is_library_caller(const struct threads *threads, thread_id id)
 {
     return thread_at(threads, id)->kind == THREAD_CALLER;
@@ -308,7 +327,7 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
         return possible(REASON_LAST_REFERENCE);
     if (members_clash(checker, conflict))
         return possible(REASON_TYPES_DIFFER);
-    if (either & ACCESS_DOUBTFUL ||
+    if (either & ACCESS_DOUBTFUL || is_stray_cursor(checker, conflict) ||
         (either & ACCESS_BLURRED && !(same_member && conflict->usually_guarded)))
         return possible(REASON_VAGUE_POINTER);
     bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
@@ -325,8 +344,18 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
                 .level < LEVEL_LIKELY &&
         !is_one_place(checker, conflict))
         return possible(REASON_SHUTDOWN);
+    bool from_caller = is_library_caller(checker->threads, a->moment.thread) ||
+                       is_library_caller(checker->threads, b->moment.thread);
+    /* A library's own thread shares what it was started with; other objects come and go. */
+    if (from_caller && object->kind == OBJECT_WORLD && !conflict->usually_guarded &&
+        !checker->values->pointers->named_entries && !((a->own | b->own) & OWN_ARGUMENT) &&
+        !a->path && !b->path)
+        return possible(REASON_MANY_OBJECTS);
     if (object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
         return object->layout && !frees ? LIKELY : possible(REASON_VAGUE_POINTER);
+    if (object->kind != OBJECT_GLOBAL && a->flags & b->flags & ACCESS_AMBIGUOUS &&
+        !conflict->usually_guarded && !(a->path && a->path == b->path))
+        return possible(REASON_MANY_OBJECTS);
     if (object->kind == OBJECT_GLOBAL ||
         is_singleton(checker->values, side_target(checker, conflict, 0)->object))
         return LIKELY;

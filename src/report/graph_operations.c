@@ -8,6 +8,7 @@ struct operation_box {
     thread_id thread;
     uint32_t interval; /* an interned title */
     value_id value;
+    id_vec chain; /* the value, then the calls that lead to it */
     const char *label, *resource;
     bool locked;
 };
@@ -44,6 +45,18 @@ static uint32_t interval_at(struct operations_view *view, struct moment moment)
     return *known;
 }
 
+static id_vec call_chain(struct checker *checker, struct occurrence occurrence)
+{
+    id_vec chain = {0};
+    VEC_PUSH(checker->arena, chain, occurrence.value);
+    const struct visit *visit = visit_at(checker->threads, occurrence.visit);
+    for (thread_id thread = visit->entry.thread;
+         visit->caller && visit_at(checker->threads, visit->caller)->entry.thread == thread;
+         visit = visit_at(checker->threads, visit->caller))
+        VEC_PUSH(checker->arena, chain, node_at(checker->paths, visit->call_node)->last);
+    return chain;
+}
+
 static void add_box(struct operations_view *view, struct occurrence occurrence, const char *action,
                     const char *resource)
 {
@@ -57,8 +70,13 @@ static void add_box(struct operations_view *view, struct occurrence occurrence, 
         locks ? "[holds " : "", lock_list_text(drawing, locks), locks ? "]\n" : "");
     if (!moment.lifetimes || !is_drawn(drawing, function_of(checker->program, occurrence.value)))
         return;
-    struct operation_box box = {
-        moment.thread, interval_at(view, moment), occurrence.value, label, resource, locks != 0};
+    struct operation_box box = {moment.thread,
+                                interval_at(view, moment),
+                                occurrence.value,
+                                call_chain(checker, occurrence),
+                                label,
+                                resource,
+                                locks != 0};
     if (map_add(checker->arena, &view->seen,
                 hash_bytes(label, strlen(label)) ^ pair_key(box.thread, box.interval)))
         VEC_PUSH(checker->arena, view->boxes, box);
@@ -114,7 +132,11 @@ static int compare_boxes(const void *left, const void *right)
     const struct operation_box *a = left, *b = right;
     if (a->thread != b->thread)
         return THREE_WAY(a->thread, b->thread);
-    return a->value != b->value ? THREE_WAY(a->value, b->value) : strcmp(a->label, b->label);
+    for (uint32_t i = a->chain.count, j = b->chain.count; i-- && j--;)
+        if (a->chain.items[i] != b->chain.items[j])
+            return THREE_WAY(a->chain.items[i], b->chain.items[j]);
+    return a->chain.count != b->chain.count ? THREE_WAY(a->chain.count, b->chain.count)
+                                            : strcmp(a->label, b->label);
 }
 
 static void draw_columns(struct operations_view *view)

@@ -30,7 +30,7 @@ int main()
     std::thread([] {
         try {
             work();
-        } catch (int) {
+        } catch (int) { // NOLINT(bugprone-empty-catch)
         }
     }).join();
 }

@@ -17,7 +17,7 @@ static void *parse(void *arg)
         sum += *(unsigned short *)at;
     if (BROKEN)
         sum += record->count; // expect: data-race
-    return (void *)sum; // NOLINT(performance-no-int-to-ptr)
+    return (void *)sum;
 }
 
 int main(void)

@@ -81,7 +81,7 @@ static bool keeps_any(struct checker *checker, path_node_id node, lockset_id hel
 }
 
 /* Whether some path gets from one step to the other through a point with none of the first
- * step's locks held, and without making the first step again. */
+ * step's locks held, and without going back to the first step or before it. */
 static bool is_separated(struct checker *checker, const struct touch *first,
                          const struct touch *later)
 {
@@ -97,7 +97,7 @@ static bool is_separated(struct checker *checker, const struct touch *first,
             bool waits = edge->effect == EFFECT_CONDITION_WAIT &&
                          locks_in(checker->locksets, held).count == 1;
             bool apart = state % 2 || waits || !keeps_any(checker, edge->to, held);
-            if (!edge->to || (next->first <= first->value && first->value <= next->last))
+            if (!edge->to || next->first <= first->value)
                 continue;
             if (apart && edge->to == later->node)
                 return true;

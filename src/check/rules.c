@@ -278,12 +278,11 @@ static bool members_clash(const struct checker *checker, const struct conflict *
 static bool is_stray_cursor(const struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    const struct target *left = side_target(checker, conflict, 0),
-                        *right = side_target(checker, conflict, 1);
     if (a->member == b->member || a->kind == ACCESS_FREE || b->kind == ACCESS_FREE)
         return false;
     for (int side = 0; side < 2; side++) {
-        const struct target *cursor = side ? right : left, *other = side ? left : right;
+        const struct target *cursor = side_target(checker, conflict, side),
+                            *other = side_target(checker, conflict, !side);
         const struct access_class *typed = conflict->classes[!side];
         if (typed->member && cursor->stride &&
             (cursor->stride != other->stride || cursor->stride == 1) &&
@@ -333,10 +332,10 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
     if (frees && (a->kind == ACCESS_FREE ? a : b)->flags & ACCESS_AMBIGUOUS)
         return possible(REASON_VAGUE_POINTER);
-    if (is_library_caller(checker->threads, a->moment.thread) &&
-        is_library_caller(checker->threads, b->moment.thread) &&
-        !checker->values->pointers->named_entries && !conflict->usually_guarded &&
-        !(a->guards && b->guards))
+    int callers = is_library_caller(checker->threads, a->moment.thread) +
+                  is_library_caller(checker->threads, b->moment.thread);
+    bool meant_for_threads = checker->values->pointers->named_entries || conflict->usually_guarded;
+    if (callers == 2 && !meant_for_threads && !(a->guards && b->guards))
         return possible(REASON_NO_THREAD_EVIDENCE);
     if (frees &&
         judge_teardown(checker, (a->kind == ACCESS_FREE ? a : b)->moment,
@@ -344,12 +343,9 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
                 .level < LEVEL_LIKELY &&
         !is_one_place(checker, conflict))
         return possible(REASON_SHUTDOWN);
-    bool from_caller = is_library_caller(checker->threads, a->moment.thread) ||
-                       is_library_caller(checker->threads, b->moment.thread);
     /* A library's own thread shares what it was started with; other objects come and go. */
-    if (from_caller && object->kind == OBJECT_WORLD && !conflict->usually_guarded &&
-        !checker->values->pointers->named_entries && !((a->own | b->own) & OWN_ARGUMENT) &&
-        !a->path && !b->path)
+    if (callers && !meant_for_threads && object->kind == OBJECT_WORLD &&
+        !((a->own | b->own) & OWN_ARGUMENT) && !a->path && !b->path)
         return possible(REASON_MANY_OBJECTS);
     if (object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
         return object->layout && !frees ? LIKELY : possible(REASON_VAGUE_POINTER);

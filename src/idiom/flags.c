@@ -91,6 +91,11 @@ static bool only_constants_or_steps(const struct finder *finder, struct id_list 
     return true;
 }
 
+static bool is_in_waiting_loop(const struct finder *finder, block_id block)
+{
+    return map_get(&finder->waiting_loops, finder->values->cfg->blocks[block].loop);
+}
+
 static bool is_awaited(const struct finder *finder, block_id block, value_id read,
                        struct id_list targets)
 {
@@ -98,7 +103,7 @@ static bool is_awaited(const struct finder *finder, block_id block, value_id rea
     if (value->flags & VALUE_ATOMIC)
         return has_order(finder->program, read, VALUE_ACQUIRE) ||
                has_order(finder->program, block_at(finder->program, block)->last, VALUE_ACQUIRE);
-    if (map_get(&finder->waiting_loops, finder->values->cfg->blocks[block].loop))
+    if (is_in_waiting_loop(finder, block))
         return true;
     value_id lock = finder->first_lock[function_of(finder->program, read)];
     return lock && lock < read && only_constants_or_steps(finder, targets);
@@ -182,9 +187,8 @@ static void examine_branch(struct finder *finder, block_id block)
     bool negated = false;
     value_id condition = plain_condition(program, value_at(program, branch)->a, &negated);
     const struct value *test = value_at(program, condition);
-    value_id read =
-        source_read(finder, test->op == OP_COMPARE ? test->a : condition, SOURCE_DEPTH,
-                    map_get(&finder->waiting_loops, finder->values->cfg->blocks[block].loop));
+    value_id read = source_read(finder, test->op == OP_COMPARE ? test->a : condition, SOURCE_DEPTH,
+                                is_in_waiting_loop(finder, block));
     if (!read || finder->idioms->roles[read] == ROLE_TRY_ACQUIRE || finder->idioms->roles[branch])
         return;
     set_id address = any_targets(finder->values, value_at(program, read)->a);

@@ -303,11 +303,9 @@ void attach_variable_names(struct lowering *lowering)
             continue;
         /* An inlined method's `this`, or a header's parameter, would rename the user's object. */
         if (value_at(program, value)->op == OP_STACK &&
-            place_in_file(lowering, LLVMDIVariableGetFile(name.variable)).in_library)
-            continue;
-        if (value_at(program, value)->op == OP_STACK &&
-            same_string(string_at(program, operand_string(lowering, name.variable, VARIABLE_NAME)),
-                        "this"))
+            (place_in_file(lowering, LLVMDIVariableGetFile(name.variable)).in_library ||
+             same_string(string_at(program, operand_string(lowering, name.variable, VARIABLE_NAME)),
+                         "this")))
             continue;
         uint32_t variable = lower_variable(lowering, name.variable);
         uint32_t *slot = map_slot(program->arena, &program->variable_of, value);

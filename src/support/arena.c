@@ -85,14 +85,6 @@ void *arena_alloc(struct arena *arena, size_t size)
     return block;
 }
 
-void *arena_copy(struct arena *arena, const void *data, size_t size)
-{
-    void *block = arena_alloc(arena, size);
-    if (size)
-        memcpy(block, data, size);
-    return block;
-}
-
 void *arena_grow(struct arena *arena, void *block, size_t old_size, size_t new_size)
 {
     if (is_large(old_size))

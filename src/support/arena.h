@@ -13,7 +13,6 @@ struct arena *arena_new(void);
 void arena_free(struct arena *arena);
 /* Zeroed, and aligned to 8 bytes. */
 void *arena_alloc(struct arena *arena, size_t size);
-void *arena_copy(struct arena *arena, const void *data, size_t size);
 /* Moves a block to a larger one. The added bytes are not zeroed. */
 void *arena_grow(struct arena *arena, void *block, size_t old_size, size_t new_size);
 /* Gives a large block back early; a small one waits for the arena. */

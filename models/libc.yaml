@@ -86,6 +86,24 @@ functions:
   - {names: [strftime], writes: [1], reads: [4]}
   - {names: [strerror_r, __xpg_strerror_r], writes: [2], size: 3}
 
+  - {names: [readv, preadv, preadv64, preadv2, writev, pwritev, pwritev64, pwritev2, sendmsg, sendmmsg,
+             timer_settime, timerfd_settime, utimes, futimens, semop, semtimedop, shm_open, shm_unlink],
+     reads: [2]}
+  - {names: [recvmsg, recvmmsg, clock_getres, fstatfs, fstatvfs, timer_gettime, sigtimedwait,
+             sigwaitinfo, epoll_pwait, ttyname_r, if_indextoname, frexp, modf],
+     writes: [2]}
+  - {names: [__xstat, __lxstat, __fxstat, __xstat64, __lxstat64, __fxstat64, fstatat, tcsetattr,
+             strptime], writes: [3]}
+  - {names: [ftime, times, sysinfo, cfmakeraw, mkdtemp, ppoll, swprintf], writes: [1]}
+  - {names: [mbstowcs, wcstombs, wcscat, memccpy, regcomp], writes: [1], reads: [2]}
+  - {names: [pselect], writes: [2, 3, 4]}
+  - {names: [getnameinfo], reads: [1], writes: [3, 5]}
+  - {names: [getpwuid_r, getpwnam_r, getgrgid_r, getgrnam_r], writes: [2, 3, 5]}
+  - {names: [regexec], reads: [2], writes: [4]}
+  - {names: [getifaddrs], allocates_into: 1}
+  - {names: [chown, lchown, chroot, mkfifo, truncate, pathconf, if_nametoindex, execl, execlp, execv,
+             execve, execvp, __isoc99_vsscanf], reads: [1]}
+
   # Hidden state
   - {names: [strtok], state: strtok, writes: [1], reads: [2], returns_inside: 1}
   - {names: [localtime, gmtime], state: localtime, reads: [1], returns_state: true}
@@ -119,7 +137,13 @@ functions:
             setjmp, _setjmp, __sigsetjmp, longjmp, _longjmp, siglongjmp, malloc_usable_size,
             llvm.va_end, __errno_location, __h_errno_location, __ctype_*, acos, asin, atan, atan2,
             ceil, cos, cosf, exp, expf, fabs, floor, fmod, log, logf, log10, log2, pow, powf, round,
-            sin, sinf, sqrt, sqrtf, tan, tanh]
+            sin, sinf, sqrt, sqrtf, tan, tanh, acosh, asinh, atanh, cbrt, cosh, sinh, erf, erfc, expm1,
+            hypot, ldexp, log1p, powl, sqrtl, div, ldiv, wcwidth, wcswidth, ioctl, prctl, syscall,
+            daemon, dirfd, dlclose, dlerror, dup3, fchmod, fchown, ftruncate64, lockf, sendfile,
+            sendfile64, mlock, mlockall, munlock, getpriority, setpriority, setgid, setgroups, setpgid,
+            setsid, setuid, signalfd, clock_nanosleep, posix_fadvise, posix_fallocate, posix_spawn*,
+            inotify_*, timerfd_create, regfree, freeifaddrs, vdprintf, __isoc99_vfscanf, __sysconf,
+            __sched_cpucount, __cmsg_nxthdr, semget, semctl, shmget, shmctl, shmdt, memfd_create]
 
 relations:
   - {kind: backward, first: {call: srand}, then: {call: rand}}

@@ -92,3 +92,62 @@ define linkonce_odr void @_ZNSt8__detail15_List_node_base9_M_unhookEv(ptr %node)
   store ptr %previous, ptr %next.back
   ret void
 }
+
+; Futures. These stand in for header code; irparse/cxx_library.c says which. A future points to a
+; state { table, result, status, retrieved, once, thread }, whose third virtual function completes
+; its task. The status is taken for a semaphore.
+declare i32 @sem_post(ptr) nounwind
+declare i32 @sem_wait(ptr) nounwind
+
+; The setter is a std::function, whose fourth word runs it.
+define linkonce_odr void @racecheck.set_result(ptr %state, ptr %setter, i1 %ignore) {
+  %slot = getelementptr i8, ptr %setter, i64 24
+  %run = load ptr, ptr %slot
+  %made = alloca ptr
+  call void %run(ptr sret(ptr) %made, ptr %setter)
+  %result = load ptr, ptr %made
+  %kept = getelementptr i8, ptr %state, i64 8
+  store atomic ptr %result, ptr %kept monotonic, align 8
+  %status = getelementptr i8, ptr %state, i64 16
+  %posted = call i32 @sem_post(ptr %status)
+  ret void
+}
+
+define linkonce_odr ptr @racecheck.wait_for_state(ptr %state) nounwind {
+  %table = load ptr, ptr %state
+  %slot = getelementptr i8, ptr %table, i64 16
+  %complete = load ptr, ptr %slot
+  call void %complete(ptr %state)
+  %status = getelementptr i8, ptr %state, i64 16
+  %waited = call i32 @sem_wait(ptr %status)
+  %kept = getelementptr i8, ptr %state, i64 8
+  %result = load atomic ptr, ptr %kept monotonic, align 8
+  ret ptr %result
+}
+
+define linkonce_odr void @racecheck.join_task(ptr %state) nounwind {
+  %thread = getelementptr i8, ptr %state, i64 32
+  %handle = load i64, ptr %thread
+  %status = call i32 @pthread_join(i64 %handle, ptr null)
+  ret void
+}
+
+; The last future of a task joins it.
+define linkonce_odr void @racecheck.drop_future(ptr %future) nounwind {
+  %state = load ptr, ptr %future
+  %moved = icmp eq ptr %state, null
+  br i1 %moved, label %done, label %join
+join:
+  call void @racecheck.join_task(ptr %state)
+  br label %done
+done:
+  ret void
+}
+
+define linkonce_odr void @racecheck.keep(ptr %unused) nounwind {
+  ret void
+}
+
+define linkonce_odr void @racecheck.never(ptr %unused) nounwind {
+  unreachable
+}

@@ -189,7 +189,8 @@ static void examine_branch(struct finder *finder, block_id block)
     const struct value *test = value_at(program, condition);
     value_id read = source_read(finder, test->op == OP_COMPARE ? test->a : condition, SOURCE_DEPTH,
                                 is_in_waiting_loop(finder, block));
-    if (!read || finder->idioms->roles[read] == ROLE_TRY_ACQUIRE || finder->idioms->roles[branch])
+    if (!read || is_future_bookkeeping(program, read) ||
+        finder->idioms->roles[read] == ROLE_TRY_ACQUIRE || finder->idioms->roles[branch])
         return;
     set_id address = any_targets(finder->values, value_at(program, read)->a);
     struct id_list targets = set_items(&finder->values->memory->sets, address);

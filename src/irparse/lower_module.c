@@ -19,12 +19,6 @@ static bool is_exported(LLVMValueRef symbol)
     return linkage != LLVMInternalLinkage && linkage != LLVMPrivateLinkage;
 }
 
-static bool has_attribute(LLVMValueRef function, const char *name)
-{
-    return LLVMGetEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex,
-                                       LLVMGetEnumAttributeKindForName(name, strlen(name)));
-}
-
 function_id lower_function_symbol(struct lowering *lowering, LLVMValueRef symbol)
 {
     uint32_t *known = map_slot(lowering->scratch, &lowering->symbols, pointer_key(symbol));
@@ -223,7 +217,7 @@ bool lower_module(struct program *program, LLVMModuleRef module, const char *pat
         .context = LLVMGetModuleContext(module),
         .data_layout = LLVMGetModuleDataLayout(module),
         .input = program_intern(program, path, strlen(path)),
-        .by_value_attribute = LLVMGetEnumAttributeKindForName("byval", strlen("byval")),
+        .by_value_attribute = attribute_kind("byval"),
     };
     if (!LLVMGetNamedMetadataNumOperands(module, "llvm.dbg.cu") &&
         !program->input_without_debug_info)

@@ -6,8 +6,8 @@
 #include <llvm-c/Target.h>
 #include <llvm/Config/llvm-config.h>
 
+#include "irparse/llvm_tools.h"
 #include "irparse/program.h"
-#include "support/error.h"
 
 struct pending_phi {
     LLVMValueRef instruction;
@@ -53,6 +53,11 @@ static inline uint64_t pointer_key(const void *pointer)
 
 /* prepare.c: rewrites the module into the form that the rest expects. */
 bool prepare_module(LLVMModuleRef module, const char *path, struct error *error);
+
+/* cxx_library.c */
+bool is_cxx(LLVMModuleRef module);
+/* False if the module's declarations clash with the model. */
+bool model_cxx_library(LLVMModuleRef module);
 
 /* lower_module.c */
 bool lower_module(struct program *program, LLVMModuleRef module, const char *path,

@@ -297,6 +297,9 @@ const char *literal_text(const struct program *program, value_id address);
 /* The first place on the inlining chain that is the user's code; else the outermost. */
 place_id user_place(const struct program *program, place_id place);
 
+/* The code of <future> keeps its own state safe, in ways that its model leaves out. */
+bool is_future_bookkeeping(const struct program *program, value_id value);
+
 /* What lies at a byte offset of a type. */
 struct type_position {
     member_id member;    /* the innermost, if any */

@@ -4,7 +4,7 @@
 
 /* The largest weights at which a function is still copied. */
 enum { LARGEST_ALLOCATOR = 1200, LARGEST_THREAD_WRAPPER = 300, LARGEST_ACCESSOR = 40 };
-enum { DEEPEST_COPY = 24, BUDGET_PER_SLOT = 3, BASE_BUDGET = 200000 };
+enum { DEEPEST_COPY = 24, MOST_INDIRECT_COPIES = 2, BUDGET_PER_SLOT = 3, BASE_BUDGET = 200000 };
 
 struct traits {
     bool allocates, starts_threads, moves_pointers;
@@ -115,21 +115,32 @@ void plan_frames(struct solver *solver)
     arena_free(scratch);
 }
 
-static bool may_copy(const struct solver *solver, function_id function, frame_id caller)
+static bool is_indirect(const struct program *program, value_id call)
+{
+    return call && !direct_callee(program, value_at(program, call));
+}
+
+/* Functions that call each other through pointers would be copied in every order. */
+static bool may_copy(const struct solver *solver, function_id function, frame_id caller,
+                     value_id call)
 {
     if (!caller || !solver->plans[function].copied || solver->copy_budget <= 0)
         return false;
     const struct frame *frames = solver->pointers->frames.items;
-    for (unsigned depth = 0; caller; caller = frames[caller].parent)
-        if (frames[caller].function == function || ++depth > DEEPEST_COPY)
+    unsigned indirect = is_indirect(solver->program, call);
+    for (unsigned depth = 0; caller; caller = frames[caller].parent) {
+        indirect += is_indirect(solver->program, frames[caller].call);
+        if (frames[caller].function == function || ++depth > DEEPEST_COPY ||
+            indirect > MOST_INDIRECT_COPIES)
             return false;
+    }
     return true;
 }
 
 frame_id frame_for(struct solver *solver, function_id function, frame_id caller, value_id call)
 {
     struct function_plan *plan = &solver->plans[function];
-    bool copy = may_copy(solver, function, caller);
+    bool copy = may_copy(solver, function, caller, call);
     if (!copy && plan->shared_frame)
         return plan->shared_frame;
     struct frame frame = {function, copy ? caller : 0, copy ? call : 0, solver->nodes.count - 1};

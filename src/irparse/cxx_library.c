@@ -1,0 +1,272 @@
+/* Makes libstdc++ plain to the analysis. Its small functions are inlined, so that a lock_guard at
+ * -O0 is the same two pthread calls as at -O2, and its intricate ones are replaced. */
+#include <llvm-c/IRReader.h>
+#include <llvm-c/Linker.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "irparse/lowering.h"
+#include "support/embedded.h"
+
+#define MODEL_PREFIX "racecheck."
+
+/* Past this many instructions, only the classes that synchronise are inlined. */
+enum { SMALL_FUNCTION = 48 };
+
+bool is_cxx(LLVMModuleRef module)
+{
+    for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at))
+        if (starts_with(symbol_name(at), "_Z"))
+            return true;
+    return false;
+}
+
+static bool is_small(LLVMValueRef function)
+{
+    unsigned count = 0;
+    for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at))
+        if (!LLVMIsADbgInfoIntrinsic(at) && ++count > SMALL_FUNCTION)
+            return false;
+    return true;
+}
+
+static bool should_inline(LLVMValueRef function)
+{
+    static const char *const synchronising[] = {"_ZNSt11unique_lock",
+                                                "_ZNSt11shared_lock",
+                                                "_ZNSt11scoped_lock",
+                                                "_ZSt4lock",
+                                                "_ZNSt8__detail11__lock_impl",
+                                                "_ZNSt8__detail15__try_lock_impl",
+                                                "_ZNSt18condition_variable",
+                                                "_ZNSt22__shared_mutex",
+                                                "_ZNSt13__atomic_base",
+                                                "_ZNKSt13__atomic_base",
+                                                "_ZNSt6atomic",
+                                                "_ZNKSt6atomic",
+                                                "_ZNSt11atomic_flag",
+                                                "_ZNSt6thread",
+                                                "_ZNSt7jthread",
+                                                "_ZSt9call_once",
+                                                "_ZSt5async",
+                                                "_ZNSt6future",
+                                                "_ZNSt14__basic_future",
+                                                "_ZNKSt14__basic_future",
+                                                MODEL_PREFIX,
+                                                "_ZSt19atomic_thread_fence"};
+    const char *name = symbol_name(function);
+    for (size_t i = 0; i < COUNT_OF(synchronising); i++)
+        if (starts_with(name, synchronising[i]))
+            return true;
+    bool from_header = LLVMGetLinkage(function) == LLVMLinkOnceODRLinkage ||
+                       starts_with(name, "_ZNSt") || starts_with(name, "_ZNKSt") ||
+                       starts_with(name, "_ZSt") || strstr(name, "__gthread_") ||
+                       strstr(name, "__glibcxx_");
+    return from_header && is_small(function);
+}
+
+static void force_inline(LLVMValueRef function)
+{
+    LLVMContextRef context = LLVMGetTypeContext(LLVMTypeOf(function));
+    LLVMRemoveEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                                   attribute_kind("noinline"));
+    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                            LLVMCreateEnumAttribute(context, attribute_kind("alwaysinline"), 0));
+}
+
+/* std::lock of plain mutexes, or of their unique_locks, only ever blocks while it holds none. Its
+ * body rotates through them, which hides that, so it becomes one trylock loop for each. */
+static void simplify_multiple_lock(LLVMValueRef function, LLVMBuilderRef builder)
+{
+    const char *name = symbol_name(function);
+    bool guards = starts_with(name, "_ZSt4lockISt11unique_lockISt5mutexES2_J");
+    if (!guards && !starts_with(name, "_ZSt4lockISt5mutexS0_J"))
+        return;
+    LLVMModuleRef module = LLVMGetGlobalParent(function);
+    LLVMContextRef context = LLVMGetModuleContext(module);
+    LLVMTypeRef pointer = LLVMPointerTypeInContext(context, 0),
+                byte = LLVMInt8TypeInContext(context);
+    if (!LLVMGetNamedFunction(module, "pthread_mutex_trylock"))
+        return;
+    LLVMValueRef simple = LLVMAddFunction(module, "", LLVMGlobalGetValueType(function));
+    LLVMSetLinkage(simple, LLVMLinkOnceODRLinkage);
+    LLVMPositionBuilderAtEnd(builder, LLVMAppendBasicBlockInContext(context, simple, ""));
+    LLVMSetCurrentDebugLocation2(builder, NULL);
+    for (unsigned i = 0; i < LLVMCountParams(simple); i++) {
+        LLVMValueRef mutex = LLVMGetParam(simple, i);
+        if (guards) {
+            LLVMValueRef offset = LLVMConstInt(byte, POINTER_SIZE, false);
+            LLVMValueRef owns = LLVMBuildGEP2(builder, byte, mutex, &offset, 1, "");
+            LLVMBuildStore(builder, LLVMConstInt(byte, 1, false), owns);
+            mutex = LLVMBuildLoad2(builder, pointer, mutex, "");
+        }
+        LLVMBasicBlockRef again = LLVMAppendBasicBlockInContext(context, simple, ""),
+                          held = LLVMAppendBasicBlockInContext(context, simple, "");
+        LLVMBuildBr(builder, again);
+        LLVMPositionBuilderAtEnd(builder, again);
+        LLVMValueRef status = build_call(builder, "pthread_mutex_trylock",
+                                         LLVMInt32TypeInContext(context), &mutex, 1);
+        LLVMBuildCondBr(builder, LLVMBuildIsNull(builder, status, ""), held, again);
+        LLVMPositionBuilderAtEnd(builder, held);
+    }
+    LLVMBuildRetVoid(builder);
+    LLVMReplaceAllUsesWith(function, simple);
+}
+
+/* Gives bodies to the parts of libstdc++ that live in its shared library. */
+static bool link_library_bodies(LLVMModuleRef module)
+{
+    const struct embedded_file *file = embedded_file("libstdc++.ll");
+    LLVMMemoryBufferRef buffer =
+        LLVMCreateMemoryBufferWithMemoryRangeCopy(file->data, file->size, file->name);
+    LLVMModuleRef bodies;
+    /* Text cannot be parsed in a context that discards names. */
+    LLVMContextSetDiscardValueNames(LLVMGetModuleContext(module), false);
+    if (LLVMParseIRInContext(LLVMGetModuleContext(module), buffer, &bodies, NULL))
+        return false;
+    LLVMSetDataLayout(bodies, LLVMGetDataLayoutStr(module));
+    LLVMSetTarget(bodies, LLVMGetTarget(module));
+    return !LLVMLinkModules2(module, bodies);
+}
+
+static bool asks_for_deferred_task(LLVMValueRef function)
+{
+    enum { POLICY = 1, LAUNCH_DEFERRED = 2 };
+    if (!starts_with(symbol_name(function), "_ZSt5async") ||
+        !strstr(symbol_name(function), "St6launch"))
+        return false;
+    for (LLVMUseRef use = LLVMGetFirstUse(function); use; use = LLVMGetNextUse(use)) {
+        LLVMValueRef call = LLVMGetUser(use);
+        if (LLVMIsAInstruction(call) && LLVMGetNumOperands(call) > POLICY &&
+            LLVMIsAConstantInt(LLVMGetOperand(call, POLICY)) &&
+            LLVMConstIntGetZExtValue(LLVMGetOperand(call, POLICY)) == LAUNCH_DEFERRED)
+            return true;
+    }
+    return false;
+}
+
+/* Header code that the function of that name in libstdc++.ll stands in for. */
+static const char *replacement_for(const char *name, bool defers_tasks)
+{
+    static const struct {
+        const char *prefix, *suffix, *model;
+    } replacements[] = {
+        {"_ZNSt13__future_base13_State_baseV213_M_set_result", "", "set_result"},
+        {"_ZNSt13__future_base13_State_baseV24waitEv", "", "wait_for_state"},
+        {"_ZNSt13__future_base21_Async_state_commonV217_M_complete_asyncEv", "", "join_task"},
+        {"_ZNSt14__basic_future", "ED2Ev", "drop_future"},
+        {"_ZNSt14__basic_future", "6_ResetD2Ev", "keep"},
+        {"_ZNSt13__future_base7_Result", "10_M_destroyEv", "keep"},
+        {"_ZNSt23_Sp_counted_ptr_inplaceINSt13__future_base", "10_M_disposeEv", "keep"},
+        {"_ZNSt23_Sp_counted_ptr_inplaceINSt13__future_base", "10_M_destroyEv", "keep"},
+        {"_ZNSt10shared_ptrINSt13__future_base", "ED2Ev", "keep"},
+        {"_ZNSt12__shared_ptrINSt13__future_base", "ED2Ev", "keep"},
+        {"_ZNSt7promise", "ED2Ev", "keep"},
+        {"_ZNSt13__future_base15_Deferred_state", "17_M_complete_asyncEv", "never"},
+    };
+    for (size_t i = 0; i < COUNT_OF(replacements); i++)
+        if (starts_with(name, replacements[i].prefix) && ends_with(name, replacements[i].suffix) &&
+            !(defers_tasks && same_string(replacements[i].model, "never")))
+            return replacements[i].model;
+    return NULL;
+}
+
+/* Unless it is told to, std::async defers a task only when it cannot start a thread. */
+static void replace_header_code(LLVMModuleRef module)
+{
+    bool defers_tasks = false;
+    for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at))
+        defers_tasks |= asks_for_deferred_task(at);
+    for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at)) {
+        const char *model = replacement_for(symbol_name(at), defers_tasks);
+        if (!model)
+            continue;
+        char name[64];
+        snprintf(name, sizeof name, MODEL_PREFIX "%s", model);
+        LLVMValueRef known = LLVMGetNamedFunction(module, name);
+        LLVMReplaceAllUsesWith(
+            at, known ? known : LLVMAddFunction(module, name, LLVMGlobalGetValueType(at)));
+    }
+}
+
+/* Optimised code has a future's wait inlined: it loads the status, and if that is not "ready",
+ * loops around a futex. The first load becomes the wait of the model. */
+static void replace_inlined_waits(LLVMModuleRef module, LLVMBuilderRef builder)
+{
+    enum { STATUS = 1, HAS_TIMEOUT = 3, READY = 1 };
+    LLVMValueRef futex = LLVMGetNamedFunction(
+        module, "_ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8duration"
+                "IlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE");
+    for (LLVMUseRef use = futex ? LLVMGetFirstUse(futex) : NULL; use; use = LLVMGetNextUse(use)) {
+        LLVMValueRef call = LLVMGetUser(use);
+        if (!LLVMIsAInstruction(call) || !LLVMIsNull(LLVMGetOperand(call, HAS_TIMEOUT)))
+            continue;
+        LLVMValueRef status = LLVMGetOperand(call, STATUS);
+        for (LLVMUseRef other = LLVMGetFirstUse(status); other; other = LLVMGetNextUse(other)) {
+            LLVMValueRef load = LLVMGetUser(other);
+            if (!LLVMIsALoadInst(load) || !LLVMGetFirstUse(load))
+                continue;
+            LLVMPositionBuilderBefore(builder, load);
+            build_call(builder, "sem_wait", LLVMTypeOf(load), &status, 1);
+            LLVMReplaceAllUsesWith(load, LLVMConstInt(LLVMTypeOf(load), READY, false));
+        }
+    }
+}
+
+static bool is_odd_constant(LLVMValueRef value)
+{
+    return LLVMIsAConstantInt(value) && LLVMConstIntGetZExtValue(value) & 1;
+}
+
+/* Unoptimised code stores a pointer to a virtual member as { odd number, adjustment }. */
+static bool may_point_to_virtual_members(LLVMModuleRef module)
+{
+    for (LLVMValueRef function = LLVMGetFirstFunction(module); function;
+         function = LLVMGetNextFunction(function))
+        for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at)) {
+            LLVMValueRef stored = LLVMIsAStoreInst(at) ? LLVMGetOperand(at, 0) : NULL;
+            if (stored && LLVMIsAConstantStruct(stored) &&
+                is_odd_constant(LLVMGetOperand(stored, 0)))
+                return true;
+        }
+    return false;
+}
+
+/* A call through a pointer to member tests its low bit, and if that is set, may run any function
+ * of the object's table. */
+static void assume_direct_member_calls(LLVMValueRef function)
+{
+    for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at)) {
+        LLVMValueRef member = LLVMIsAIntToPtrInst(at) ? LLVMGetOperand(at, 0) : NULL;
+        for (LLVMUseRef use = member ? LLVMGetFirstUse(member) : NULL; use;
+             use = LLVMGetNextUse(use)) {
+            LLVMValueRef test = LLVMGetUser(use);
+            if (LLVMIsATruncInst(test) || (LLVMGetInstructionOpcode(test) == LLVMAnd &&
+                                           is_odd_constant(LLVMGetOperand(test, 1))))
+                LLVMReplaceAllUsesWith(test, LLVMConstNull(LLVMTypeOf(test)));
+        }
+    }
+}
+
+bool model_cxx_library(LLVMModuleRef module)
+{
+    bool virtual_members = may_point_to_virtual_members(module);
+    replace_header_code(module);
+    if (!link_library_bodies(module))
+        return false;
+    LLVMBuilderRef builder = LLVMCreateBuilderInContext(LLVMGetModuleContext(module));
+    replace_inlined_waits(module, builder);
+    for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at)) {
+        if (!LLVMGetFirstBasicBlock(at))
+            continue;
+        if (strstr(symbol_name(at), "MNSt13__future_base") ||
+            (!virtual_members && starts_with(symbol_name(at), "_ZSt13__invoke_impl") &&
+             has_attribute(at, "optnone")))
+            assume_direct_member_calls(at);
+        simplify_multiple_lock(at, builder);
+        if (should_inline(at))
+            force_inline(at);
+    }
+    LLVMDisposeBuilder(builder);
+    return true;
+}

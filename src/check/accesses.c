@@ -159,29 +159,56 @@ static void add_stand_ins(struct checker *checker)
     }
 }
 
+static term_id global_path(const struct checker *checker, value_id address)
+{
+    struct terms *terms = checker->values->terms;
+    term_id root = term_base(terms, term_of(terms, address_root(checker->program, address)));
+    return is_closed(terms, root) ? root : 0;
+}
+
+static bool is_returned(const struct program *program, value_id pointer)
+{
+    struct range blocks = function_at(program, function_of(program, pointer))->blocks;
+    value_id result = terminator_of(program, range_end(blocks) - 1)->a;
+    const struct value *merged = value_at(program, result);
+    for (uint32_t i = 0; merged->op == OP_PHI && i < merged->number; i++)
+        if (phi_value(program, merged, i) == pointer)
+            return true;
+    return result == pointer;
+}
+
+static uint16_t origin_flags(const struct checker *checker, value_id address)
+{
+    value_id root = address_root(checker->program, address);
+    enum op op = value_at(checker->program, root)->op;
+    if (op == OP_GLOBAL || op == OP_STACK || !address)
+        return ACCESS_DIRECT;
+    if (op == OP_CALL || op == OP_PHI)
+        return is_returned(checker->program, root) ? ACCESS_BUILDING : 0;
+    return global_path(checker, address) ? ACCESS_FROM_GLOBAL : 0;
+}
+
 static struct access describe_access(struct checker *checker, path_node_id node, value_id value,
                                      value_id address, enum access_kind kind)
 {
     const struct instance *instance =
         instance_at(checker->paths, node_at(checker->paths, node)->instance);
     struct datum datum = datum_at(checker->values, &instance->evaluation, value, address);
-    enum op root = value_at(checker->program, address_root(checker->program, address))->op;
     const struct term *term =
         term_at(checker->values->terms, term_of(checker->values->terms, address));
     while (term->kind >= TERM_LOAD && term->kind != TERM_INDEX)
         term = term_at(checker->values->terms, term->a);
     bool indexed =
         term->kind == TERM_INDEX || (term->kind == TERM_PARAMETER && datum.certainty != NOT_ZERO);
-    return (struct access){
-        value,
-        address,
-        node,
-        address_member(checker->program, address),
-        .flags = (root == OP_GLOBAL || root == OP_STACK || !address ? ACCESS_DIRECT : 0) |
-                 (indexed ? ACCESS_VARIABLE_INDEX : 0),
-        .own = datum.own,
-        .kind = kind,
-        .shift = datum.shift};
+    return (struct access){value,
+                           address,
+                           node,
+                           address_member(checker->program, address),
+                           .flags = origin_flags(checker, address) |
+                                    (indexed ? ACCESS_VARIABLE_INDEX : 0),
+                           .own = datum.own,
+                           .kind = kind,
+                           .shift = datum.shift};
 }
 
 static bool is_shared_owner(const struct program *program, value_id id)
@@ -255,13 +282,6 @@ struct access_index *index_accesses(struct checker *checker)
             add_node(checker, id);
     add_stand_ins(checker);
     return index;
-}
-
-static term_id global_path(const struct checker *checker, value_id address)
-{
-    struct terms *terms = checker->values->terms;
-    term_id root = term_base(terms, term_of(terms, address_root(checker->program, address)));
-    return is_closed(terms, root) ? root : 0;
 }
 
 static bool guards_include(const struct checker *checker, uint32_t more, uint32_t fewer)

@@ -21,6 +21,8 @@ enum access_flag {
     ACCESS_DOUBTFUL = 1 << 9,     /* never part of a likely finding */
     ACCESS_VARIABLE_INDEX = 1 << 8, /* its address comes from some `array[i]` */
     ACCESS_SHARED_OWNER = 1 << 10,  /* a shared_ptr frees what it owns */
+    ACCESS_FROM_GLOBAL = 1 << 11,   /* its pointer is read from a global */
+    ACCESS_BUILDING = 1 << 12,      /* its function got the object from a call, and returns it */
 };
 
 struct access {

@@ -4,11 +4,14 @@
 
 enum { MOST_LISTED_PAIRS = 64, ENOUGH_PARTNERS = 8 };
 
-static bool is_guarded(struct checker *checker, const struct access_class *class)
+/* In a caller's object, some other object's lock may be held by chance. */
+static bool is_guarded(struct checker *checker, const struct access_class *class, bool foreign)
 {
     struct guard_list guards = guards_in(checker, class->guards);
     for (uint32_t i = 0; i < guards.count; i++)
-        if (guards.items[i].kind != LOCK_ONCE && is_real_guard(checker, &guards.items[i]))
+        if (guards.items[i].kind != LOCK_ONCE && is_real_guard(checker, &guards.items[i]) &&
+            (!foreign || guards.items[i].tie || guards.items[i].path ||
+             concrete_lock(checker->locksets, guards.items[i].targets)))
             return true;
     return false;
 }
@@ -22,12 +25,16 @@ static bool is_usually_guarded(struct checker *checker, struct extent *extent)
         return extent->guarded;
     struct map *sites = &checker->accesses->members;
     map_clear(checker->arena, sites);
+    const struct object *object = object_of(checker->memory, extent->target);
     int64_t counts[] = {0, 0, 0};
     for (uint32_t i = 0; i < extent->classes.count; i++) {
         const struct class_entry *entry = &extent->classes.items[i];
         if (entry->class.kind == ACCESS_FREE || ceiling_of(checker, &entry->class) < LEVEL_LIKELY)
             continue;
-        uint32_t state = is_guarded(checker, &entry->class) ? ALWAYS : NOT_ALWAYS;
+        uint32_t state = is_guarded(checker, &entry->class,
+                                    object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
+                             ? ALWAYS
+                             : NOT_ALWAYS;
         struct guard_list guards = guards_in(checker, entry->class.guards);
         for (uint32_t j = 0; j < guards.count; j++)
             extent->guarded |= guards.items[j].tie && entry->class.kind == ACCESS_WRITE;

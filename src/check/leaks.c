@@ -87,6 +87,13 @@ static void add_leak(struct leak_search *search, struct leak leak)
     map_add(checker->arena, &checker->leaked_trails, lock->trail);
 }
 
+static bool is_stripe(const struct checker *checker, const struct held_lock *lock)
+{
+    return target_at(checker->memory, set_only(&checker->memory->sets, lock->targets))->stride;
+}
+
+/* A function that keeps one of many locks for some of its callers, on conditions of its own,
+ * makes all that is known about those locks doubtful. */
 static void examine_exit(struct leak_search *search, visit_id visit, bool ends_thread,
                          path_node_id exit)
 {
@@ -106,6 +113,8 @@ static void examine_exit(struct leak_search *search, visit_id visit, bool ends_t
         if (ends_thread ||
             (leak.has_sibling && !map_get(&search->released_by_caller, leak.lock.trail)))
             add_leak(search, leak);
+        else if (leak.has_sibling && is_stripe(checker, &leak.lock))
+            map_add(checker->arena, &checker->correlated_locks, leak.lock.targets);
     }
 }
 
@@ -220,7 +229,8 @@ static struct verdict judge(struct leak_search *search, const struct leak *leak)
         map_add(checker->arena, &checker->correlated_locks, leak->lock.targets);
         return possible(REASON_CORRELATED_PATHS);
     }
-    if (leak->lock.condition)
+    if (leak->lock.condition ||
+        (is_stripe(checker, &leak->lock) && rests_on_correlation(checker, leak->lock.targets)))
         return possible(REASON_CORRELATED_PATHS);
     if (!leak->lock.targets || leak->lock.flags & LOCK_MANY || end->merged ||
         leak->lock.kind == LOCK_ATOMIC)

@@ -204,6 +204,47 @@ static void distrust_racy_flags(struct checker *checker)
         distrust_flags(threads, set_of(&checker->memory->sets, &racy));
 }
 
+/* The side of a pair on which a library call covers all that the other touches, or -1. */
+static int bulk_side(const struct checker *checker, struct judged_pair pair)
+{
+    int side = extent_at(checker, pair.sides[1].extent)->size >
+               extent_at(checker, pair.sides[0].extent)->size;
+    const struct access_class *class = &class_at(checker, pair.sides[side])->class;
+    return class->flags & ACCESS_BY_LIBRARY && class->kind != ACCESS_FREE ? side : -1;
+}
+
+/* One memset or struct copy that races with forty members is one finding. */
+static void merge_bulk_accesses(struct checker *checker, struct conflict_search *search)
+{
+    struct map first_of = {0};
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < search->locations.count; i++) {
+        struct location_conflicts location = search->locations.items[i];
+        int side = location.best.verdict.level ? bulk_side(checker, location.best) : -1;
+        const struct access *bulk =
+            side < 0
+                ? NULL
+                : access_at(checker,
+                            class_at(checker, location.best.sides[side])->members.items[0].access);
+        uint32_t *first = bulk ? map_slot(checker->arena, &first_of,
+                                          hash_mix(pair_key(bulk->value, bulk->address)) +
+                                              location.best.verdict.level)
+                               : NULL;
+        if (first && *first) {
+            struct location_conflicts *whole = &search->locations.items[*first - 1];
+            const struct extent *extent = extent_at(checker, location.best.sides[side].extent);
+            whole->name = memory_name(checker, extent->target, extent->size, bulk->address);
+            for (uint32_t j = 0; j < location.pairs.count; j++)
+                VEC_PUSH(checker->arena, whole->pairs, location.pairs.items[j]);
+            continue;
+        }
+        search->locations.items[kept++] = location;
+        if (first)
+            *first = kept;
+    }
+    search->locations.count = kept;
+}
+
 void check_races(struct checker *checker)
 {
     distrust_racy_flags(checker);
@@ -214,6 +255,7 @@ void check_races(struct checker *checker)
                                                                           : checker->options.level};
     for (object_id object = 1; object < checker->accesses->extents_of.count; object++)
         find_conflicts(&search, object);
+    merge_bulk_accesses(checker, &search);
     struct map seen = {0};
     for (uint32_t i = 0; i < search.locations.count; i++)
         report_location(checker, &search.locations.items[i], &seen);

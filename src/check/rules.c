@@ -225,6 +225,21 @@ static struct verdict by_partition(struct checker *checker, const struct conflic
     return common & OWN_TICKET ? possible(REASON_TICKET) : LIKELY;
 }
 
+/* Threads that are each given an element keep pointers to it in memory, where its owner is lost. */
+static struct verdict by_kept_element(struct checker *checker, const struct conflict *conflict)
+{
+    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
+    const struct thread *thread = thread_at(checker->threads, a->moment.thread);
+    const struct target *given =
+        target_at(checker->memory, set_only(&checker->memory->sets, thread->argument.targets));
+    const struct target *first = side_target(checker, conflict, 0);
+    bool kept = a->moment.thread == b->moment.thread && !(a->own && b->own) && !a->shift &&
+                !b->shift && !((a->flags | b->flags) & (ACCESS_DIRECT | ACCESS_FROM_GLOBAL)) &&
+                thread->argument.own & OWN_SLOT && given->object == first->object &&
+                first->stride && side_target(checker, conflict, 1)->stride;
+    return kept ? possible(REASON_PARTITIONED) : LIKELY;
+}
+
 /* Whoever unlinks an object has it to itself, except from a thread that kept a pointer to it. */
 static struct verdict by_unlinking(struct checker *checker, const struct conflict *conflict)
 {
@@ -266,8 +281,10 @@ static bool members_clash(const struct checker *checker, const struct conflict *
     const struct extent *bytes = conflict->extents[a->member != 0],
                         *field = conflict->extents[a->member == 0];
     const struct target *target = target_at(checker->memory, bytes->target);
-    bool fits = target->stride != 1 && bytes->size != UNBOUNDED &&
-                (bytes->size == field->size || untyped->flags & ACCESS_BY_LIBRARY);
+    bool fits =
+        (!target->stride || (target->stride != 1 && !(untyped->flags & ACCESS_AMBIGUOUS))) &&
+        bytes->size != UNBOUNDED &&
+        (bytes->size == field->size || untyped->flags & ACCESS_BY_LIBRARY);
     return untyped->kind != ACCESS_FREE && !fits &&
            (untyped->flags & ACCESS_AMBIGUOUS || target->stride == 1) &&
            type_at(checker->program, member_at(checker->program, a->member | b->member)->type)
@@ -297,6 +314,11 @@ static bool is_library_caller(const struct threads *threads, thread_id id)
     return thread_at(threads, id)->kind == THREAD_CALLER;
 }
 
+static bool is_outside_library(const struct threads *threads, thread_id id)
+{
+    return is_library_caller(threads, id) || thread_at(threads, id)->kind == THREAD_LIFECYCLE;
+}
+
 /* Whether both pointers come from one global, or from a thread's creator and its argument. */
 static bool share_a_source(struct checker *checker, const struct conflict *conflict)
 {
@@ -313,13 +335,29 @@ static bool share_a_source(struct checker *checker, const struct conflict *confl
            (b->own == OWN_LOCAL && a->own & OWN_TAKEN);
 }
 
+/* In a world, a member stands for that member of every such struct. A missing lock shows only if
+ * the side without it has no reason to think the object its own. */
+static bool misses_usual_lock(const struct conflict *conflict)
+{
+    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
+    for (int side = 0; side < 2; side++) {
+        const struct access_class *class = conflict->classes[side];
+        bool is_local = class->flags & ACCESS_STAND_IN && class->flags & ACCESS_DIRECT &&
+                        class->own & OWN_LOCAL;
+        if (is_local || (!class->guards &&
+                         (class->own & (OWN_LOCAL | OWN_TAKEN) || class->flags & ACCESS_BUILDING)))
+            return false;
+    }
+    return a->member && a->member == b->member && conflict->usually_guarded &&
+           !(a->guards && b->guards);
+}
+
 static struct verdict by_evidence(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     const struct object *object = object_of(checker->memory, conflict->extents[0]->target);
     unsigned either = a->flags | b->flags;
 
-    bool same_member = a->member && a->member == b->member;
     if (either & ACCESS_LOCKED_STATE)
         return possible(REASON_LOCKED_STATE);
     if (either & ACCESS_SHARED_OWNER)
@@ -327,7 +365,7 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     if (members_clash(checker, conflict))
         return possible(REASON_TYPES_DIFFER);
     if (either & ACCESS_DOUBTFUL || is_stray_cursor(checker, conflict) ||
-        (either & ACCESS_BLURRED && !(same_member && conflict->usually_guarded)))
+        (either & ACCESS_BLURRED && !misses_usual_lock(conflict)))
         return possible(REASON_VAGUE_POINTER);
     bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
     if (frees && (a->kind == ACCESS_FREE ? a : b)->flags & ACCESS_AMBIGUOUS)
@@ -343,8 +381,13 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
                 .level < LEVEL_LIKELY &&
         !is_one_place(checker, conflict))
         return possible(REASON_SHUTDOWN);
+    bool from_outside = is_outside_library(checker->threads, a->moment.thread) ||
+                        is_outside_library(checker->threads, b->moment.thread);
+    if (from_outside && either & ACCESS_BLURRED && !checker->values->pointers->named_entries)
+        return possible(REASON_VAGUE_POINTER);
     /* A library's own thread shares what it was started with; other objects come and go. */
-    if (callers && !meant_for_threads && object->kind == OBJECT_WORLD &&
+    if (from_outside && !meant_for_threads &&
+        (object->kind == OBJECT_WORLD || either & ACCESS_STAND_IN) &&
         !((a->own | b->own) & OWN_ARGUMENT) && !a->path && !b->path)
         return possible(REASON_MANY_OBJECTS);
     if (object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
@@ -395,7 +438,8 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
         verdict = weaker(weaker(verdict, by_maker(checker, conflict, order)),
                          weaker(by_partition(checker, conflict), by_unlinking(checker, conflict)));
     if (verdict.level > LEVEL_SAFE)
-        verdict = weaker(verdict, by_once(checker, conflict));
+        verdict =
+            weaker(weaker(verdict, by_once(checker, conflict)), by_kept_element(checker, conflict));
     return weaker(verdict, evidence);
 }
 

@@ -105,6 +105,15 @@ static struct order between_roots(struct threads *threads, struct moment a, stru
     return (struct order){.by = constructs ? ORDERED_BY_LIFECYCLE : UNORDERED};
 }
 
+/* Whether a thread, or one between it and `common`, has but one handle for all runs of `common`. */
+static bool takes_turns(const struct threads *threads, thread_id id, thread_id common)
+{
+    for (; id != common; id = thread_at(threads, id)->parent)
+        if (thread_at(threads, id)->has_sole_handle && !thread_at(threads, id)->many)
+            return true;
+    return false;
+}
+
 /* Two runs of `common` or of one of its ancestors may overlap. */
 static struct order across_runs(struct threads *threads, thread_id common, thread_id a, thread_id b,
                                 struct order otherwise)
@@ -114,7 +123,11 @@ static struct order across_runs(struct threads *threads, thread_id common, threa
         enum overlap left = thread->restarted ? survival(threads, a, common) : APART;
         enum overlap right = thread->restarted ? survival(threads, b, common) : APART;
         if (thread->many || left == TOGETHER || right == TOGETHER)
-            return (struct order){.by = UNORDERED, .across = common};
+            return (struct order){.by = takes_turns(threads, a, common) &&
+                                                takes_turns(threads, b, common)
+                                            ? ORDERED_BY_LIFETIME
+                                            : UNORDERED,
+                                  .across = common};
         if (thread->kind == THREAD_LIFECYCLE && otherwise.proved)
             otherwise = (struct order){.by = ORDERED_BY_LIFECYCLE, .across = common};
         if ((thread->many_unproved || left || right) && otherwise.proved)

@@ -52,8 +52,11 @@ static struct trip trip_of(struct threads *threads, const struct evaluation *eva
     return trip;
 }
 
-static bool is_joined_through_copy(struct threads *threads, const struct thread *thread)
+enum { JOINED_IN_PLACE = 1, JOINED_THROUGH_COPY = 2 };
+
+static unsigned ways_joined(struct threads *threads, const struct thread *thread)
 {
+    unsigned ways = 0;
     struct values *values = threads->values;
     for (uint32_t i = 0; i < values->effect_sites.count; i++) {
         struct effect_site site = values->effect_sites.items[i];
@@ -62,13 +65,14 @@ static bool is_joined_through_copy(struct threads *threads, const struct thread 
         value_id handle = model_argument(threads->program, value_at(threads->program, site.call),
                                          site.model->object);
         if (set_has(&values->memory->sets, points_to(values->pointers, site.frame, handle),
-                    thread->handle_object) &&
-            !sets_may_alias(values->memory, thread->handle_address,
-                            points_to(values->pointers, site.frame,
-                                      handle_place(threads->program, site.call, site.model))))
-            return true;
+                    thread->handle_object))
+            ways |= sets_may_alias(values->memory, thread->handle_address,
+                                   points_to(values->pointers, site.frame,
+                                             handle_place(threads->program, site.call, site.model)))
+                        ? JOINED_IN_PLACE
+                        : JOINED_THROUGH_COPY;
     }
-    return false;
+    return ways;
 }
 
 void describe_creation(struct threads *threads, struct thread *thread, path_node_id node,
@@ -85,7 +89,10 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
     thread->handle_address = set_plain(
         values->memory,
         datum_of(evaluation, model_argument(threads->program, call, model->object)).targets);
-    thread->handle_copied = is_joined_through_copy(threads, thread);
+    unsigned ways = ways_joined(threads, thread);
+    thread->handle_copied = ways & JOINED_THROUGH_COPY;
+    thread->has_sole_handle =
+        ways == JOINED_IN_PLACE && concrete_lock(threads->paths->locksets, thread->handle_address);
     thread->in_loop = loop_of(values->cfg, thread->creation) != 0;
     thread->argument_predates_loop =
         thread->in_loop &&
@@ -157,6 +164,48 @@ static enum join_result join_one(struct threads *threads, struct lifetimes state
     bool all = thread->trip.known &&
                slots_joined(threads, state, thread) * thread->trip.step >= thread->trip.count;
     return all ? JOINED : STILL_RUNNING;
+}
+
+struct lifetimes before_restart(struct threads *threads, struct lifetimes state, path_node_id node,
+                                instance_id callee)
+{
+    const struct cfg *cfg = threads->values->cfg;
+    block_id block = value_at(threads->program, node_at(threads->paths, node)->last)->block;
+    struct counted_loop counted;
+    if (!cfg->blocks[block].loop || describe_loop(cfg, cfg->blocks[block].loop, &counted))
+        return state;
+    struct id_list live = set_items(&threads->sets, state.live);
+    for (uint32_t i = 0; i < live.count; i++) {
+        const struct thread *thread = thread_at(threads, live.items[i]);
+        if (thread->has_sole_handle && function_of(threads->program, thread->creation) ==
+                                           instance_function(threads->paths, callee))
+            state = settle(threads, state, live.items[i], PROBABLY_JOINED);
+    }
+    return state;
+}
+
+struct lifetimes after_return(struct threads *threads, struct lifetimes state, instance_id callee,
+                              const lifetimes_id *states)
+{
+    const struct instance *instance = instance_at(threads->paths, callee);
+    const struct function *function =
+        frame_function(threads->values->pointers, instance->evaluation.frame);
+    bool can_fail = terminator_of(threads->program, range_end(function->blocks) - 1)->a;
+    if (!can_fail || !threads->paths->summaries[instance->evaluation.frame].joined)
+        return state;
+    set_id started_here =
+               set_subtract(&threads->sets, state.live, lifetimes_at(threads, states[0])->live),
+           ended = 0;
+    for (uint32_t i = 0; started_here && i < instance->nodes.count; i++) {
+        const struct lifetimes *inner = lifetimes_at(threads, states[i]);
+        ended = set_union(&threads->sets, ended,
+                          set_subtract(&threads->sets, inner->started, inner->live));
+    }
+    struct id_list joined =
+        set_items(&threads->sets, set_intersect(&threads->sets, started_here, ended));
+    for (uint32_t i = 0; i < joined.count; i++)
+        state = settle(threads, state, joined.items[i], PROBABLY_JOINED);
+    return state;
 }
 
 struct lifetimes after_join(struct threads *threads, struct lifetimes state, path_node_id node,

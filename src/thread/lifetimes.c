@@ -206,6 +206,14 @@ static struct lifetimes after_throw(struct threads *threads, struct lifetimes st
     return state;
 }
 
+lifetimes_id lifetimes_into_call(struct threads *threads, lifetimes_id state, path_node_id node,
+                                 instance_id callee)
+{
+    if (!(instance_traits(threads->paths, callee) & FRAME_CREATES))
+        return state;
+    return state_id(threads, before_restart(threads, *lifetimes_at(threads, state), node, callee));
+}
+
 static lifetimes_id after_call(struct solving *solving, path_node_id node,
                                const struct path_edge *edge, lifetimes_id state)
 {
@@ -222,8 +230,12 @@ static lifetimes_id after_call(struct solving *solving, path_node_id node,
         return lifetimes_merge(threads, state, outer->states[exit]);
     }
     const lifetimes_id *states =
-        instance_lifetimes(threads, edge->callee, solving->thread, context, state);
-    return states ? states[exit] : state;
+        instance_lifetimes(threads, edge->callee, solving->thread, context,
+                           lifetimes_into_call(threads, state, node, edge->callee));
+    if (!states || !states[exit])
+        return states ? 0 : state;
+    return state_id(
+        threads, after_return(threads, *lifetimes_at(threads, states[exit]), edge->callee, states));
 }
 
 static uint32_t transfer(void *context, path_node_id node, const struct path_edge *edge,

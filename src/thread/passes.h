@@ -41,6 +41,8 @@ lifetimes_id lifetimes_merge(struct threads *threads, lifetimes_id a, lifetimes_
 /* By node index; NULL if the instance neither starts nor joins threads. */
 const lifetimes_id *instance_lifetimes(struct threads *threads, instance_id instance,
                                        thread_id thread, uint32_t context, lifetimes_id entry);
+lifetimes_id lifetimes_into_call(struct threads *threads, lifetimes_id state, path_node_id node,
+                                 instance_id callee);
 /* A context is a chain of calls towards the start of a thread. */
 uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t context,
                         path_node_id node, instance_id callee);
@@ -55,6 +57,13 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
 set_id joined_handles(struct threads *threads, path_node_id node, const struct model *model);
 struct lifetimes after_join(struct threads *threads, struct lifetimes state, path_node_id node,
                             const struct model *model);
+/* An event loop that comes back to the function which starts a thread into its one handle has
+ * probably joined the last one, in a state that is not followed. */
+struct lifetimes before_restart(struct threads *threads, struct lifetimes state, path_node_id node,
+                                instance_id callee);
+/* A function that starts threads and joins them leaves them running only when it fails. */
+struct lifetimes after_return(struct threads *threads, struct lifetimes state, instance_id callee,
+                              const lifetimes_id *states);
 /* The thread objects whose join a branch leaves behind: at the end of a join loop, or on a flag. */
 set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t successor);
 struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node,

@@ -198,6 +198,7 @@ static void follow_call(struct search *search, visit_id id, path_node_id node,
                       user_place(threads->program, value_at(threads->program, anchor)->place))
                  ->in_library)
         anchor = caller.anchor;
+    moment.lifetimes = lifetimes_into_call(threads, moment.lifetimes, node, edge->callee);
     add_visit(search, (struct visit){.instance = edge->callee,
                                      .entry = moment,
                                      .anchor = anchor,

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(racecheck VERSION 0.1.0 LANGUAGES C)
+project(racecheck VERSION 0.2.0 LANGUAGES C)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
@@ -19,6 +19,7 @@ include(cmake/llvm.cmake)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libcyaml yaml-0.1 jansson)
+pkg_check_modules(XXHASH REQUIRED libxxhash)
 
 add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
@@ -28,27 +29,27 @@ if(RACECHECK_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-file(GLOB MODEL_FILES CONFIGURE_DEPENDS models/*)
+file(GLOB EMBEDDED_FILES CONFIGURE_DEPENDS models/* src/report/page/*)
 add_custom_command(
   OUTPUT embedded_files.c
-  COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/models -DOUTPUT=embedded_files.c
+  COMMAND ${CMAKE_COMMAND} "-DFILES=${EMBEDDED_FILES}" -DOUTPUT=embedded_files.c
           -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
-  DEPENDS ${MODEL_FILES} cmake/embed.cmake
+  DEPENDS ${EMBEDDED_FILES} cmake/embed.cmake
   VERBATIM)
 
 file(GLOB SOURCES CONFIGURE_DEPENDS src/*/*.c)
 list(FILTER SOURCES EXCLUDE REGEX "/cli/main\\.c$")
 add_library(racecheck_core STATIC ${SOURCES} embedded_files.c)
-target_include_directories(racecheck_core PUBLIC src)
+target_include_directories(racecheck_core PUBLIC src PRIVATE ${XXHASH_INCLUDE_DIRS})
 target_compile_definitions(racecheck_core PUBLIC RACECHECK_VERSION="${PROJECT_VERSION}")
-target_link_libraries(racecheck_core PUBLIC racecheck_llvm PkgConfig::DEPENDENCIES Threads::Threads)
+target_link_libraries(racecheck_core PUBLIC racecheck_llvm PkgConfig::DEPENDENCIES Threads::Threads
+                      ${CMAKE_DL_LIBS})
 
 add_executable(racecheck src/cli/main.c)
 target_link_libraries(racecheck PRIVATE racecheck_core)
 configure_file(include/racecheck.h include/racecheck.h COPYONLY)
 
-install(TARGETS racecheck)
-install(FILES include/racecheck.h TYPE INCLUDE)
+include(cmake/install.cmake)
 
 if(RACECHECK_TESTS)
   enable_testing()

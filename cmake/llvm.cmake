@@ -43,3 +43,13 @@ else()
   target_link_libraries(racecheck_llvm INTERFACE ${LLVM_SHARED_LIBRARY})
 endif()
 target_link_libraries(racecheck_llvm INTERFACE stdc++ m)
+
+# Only its headers are needed to build; -p loads the library by its soname.
+llvm_config(LLVM_LIBRARY_DIR --libdir)
+string(REGEX MATCH "^[0-9]+" LLVM_MAJOR "${LLVM_VERSION}")
+file(GLOB LIBCLANG ${LLVM_LIBRARY_DIR}/libclang-${LLVM_MAJOR}.so.* ${LLVM_LIBRARY_DIR}/libclang.so.*)
+if(NOT LIBCLANG OR NOT EXISTS ${LLVM_INCLUDE_DIR}/clang-c/CXCompilationDatabase.h)
+  message(FATAL_ERROR "racecheck needs libclang ${LLVM_MAJOR} and its headers; ./dev build installs them")
+endif()
+list(GET LIBCLANG 0 LIBCLANG)
+target_compile_definitions(racecheck_llvm INTERFACE RACECHECK_LIBCLANG="${LIBCLANG}")

@@ -93,6 +93,9 @@ struct checker *run_checks(struct threads *threads, struct check_options options
     check_relations(checker);
     check_contracts(checker);
     list_assumptions(checker);
+    list_source_files(checker);
+    if (options.outline)
+        outline_program(checker);
     report_finish(report);
     return checker;
 }

@@ -7,13 +7,8 @@
 struct check_options {
     unsigned kinds; /* bit per enum finding_kind */
     enum level level;
-    bool show_safe, list_lock_order;
-};
-
-/* One lock, or other thing to wait for, that is wanted while another is held. */
-struct lock_order_edge {
-    const char *held, *wanted, *where;
-    bool in_cycle;
+    bool show_safe;
+    bool outline; /* also describe threads, lock order, guards and locked lines */
 };
 
 /* A value as one thread comes to it. */
@@ -45,7 +40,6 @@ struct checker {
     set_id signalling_semaphores;   /* targets; posted without being held, so no locks */
     struct map leaked_trails, correlated_locks; /* see leaks.h */
     const char **thread_names;
-    VEC(struct lock_order_edge) lock_order;
     VEC(struct related_values) related;
 };
 
@@ -91,4 +85,6 @@ void check_order(struct checker *checker);
 void check_relations(struct checker *checker);
 void check_contracts(struct checker *checker);
 void list_assumptions(struct checker *checker);
+void list_source_files(struct checker *checker);
+void outline_program(struct checker *checker);
 #endif

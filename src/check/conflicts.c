@@ -288,16 +288,21 @@ static uint32_t site_for(struct checker *checker, struct finding *finding, struc
 }
 
 static void add_pair(struct checker *checker, struct finding *finding, struct map *sites,
-                     struct judged_pair pair)
+                     struct class_member first, struct class_member second)
 {
     uint32_t ends[2];
-    for (int side = 0; side < 2; side++)
-        ends[side] = site_for(checker, finding, sites,
-                              class_at(checker, pair.sides[side])->members.items[0]);
+    ends[0] = site_for(checker, finding, sites, first);
+    ends[1] = site_for(checker, finding, sites, second);
     struct site_pair listed = {MIN(ends[0], ends[1]), MAX(ends[0], ends[1])};
     if (finding->pairs.count < MOST_LISTED_PAIRS &&
         map_add(checker->arena, sites, pair_key(listed.first, listed.second)))
         VEC_PUSH(checker->arena, finding->pairs, listed);
+}
+
+static struct class_member first_member(const struct checker *checker, struct judged_pair pair,
+                                        int side)
+{
+    return class_at(checker, pair.sides[side])->members.items[0];
 }
 
 /* The side to repair goes first: the one that frees, else has no lock, else writes. */
@@ -317,20 +322,26 @@ struct finding finding_from(struct checker *checker, const struct location_confl
                               .reason = verdict_reason(location->best.verdict),
                               .object = location->name};
     struct map sites = {0};
-    add_pair(checker, &finding, &sites, culprit_first(checker, location->best));
+    struct judged_pair best = culprit_first(checker, location->best);
+    add_pair(checker, &finding, &sites, first_member(checker, best, 0),
+             first_member(checker, best, 1));
     finding.leading_sites = finding.sites.count;
     for (uint32_t i = 0; i < location->pairs.count; i++) {
         struct judged_pair pair = location->pairs.items[i];
         if (pair.verdict.level < lowest)
             continue;
-        add_pair(checker, &finding, &sites, pair);
+        add_pair(checker, &finding, &sites, first_member(checker, pair, 0),
+                 first_member(checker, pair, 1));
         for (int side = 0; side < 2; side++) {
             const struct class_entry *entry = class_at(checker, pair.sides[side]);
             if (!map_add(checker->arena, &sites,
                          ~pair_key(pair.sides[side].extent, pair.sides[side].index)))
                 continue;
             for (uint32_t j = 1; j < entry->members.count; j++)
-                site_for(checker, &finding, &sites, entry->members.items[j]);
+                add_pair(checker, &finding, &sites, entry->members.items[j],
+                         entry == class_at(checker, pair.sides[!side])
+                             ? entry->members.items[j]
+                             : first_member(checker, pair, !side));
         }
     }
     const struct object *object = object_of(checker->memory, location->target);

@@ -461,7 +461,7 @@ static void list_lock_order(struct search *search)
                                 lock_name(checker, subject_of(checker, dependency->where)))
                 : format_string(checker->arena, "the end of thread '%s'",
                                 thread_name(checker, dependency->moment.thread));
-        VEC_PUSH(checker->arena, checker->lock_order,
+        VEC_PUSH(checker->arena, checker->report->outline.lock_order,
                  (struct lock_order_edge){had, wanted_name(search, dependency),
                                           location_text(checker->arena, &where),
                                           search->level_of[id] >= checker->options.level});
@@ -470,7 +470,7 @@ static void list_lock_order(struct search *search)
 
 void check_deadlocks(struct checker *checker)
 {
-    if (!is_wanted(checker, KIND_DEADLOCK, LEVEL_LIKELY) && !checker->options.list_lock_order)
+    if (!is_wanted(checker, KIND_DEADLOCK, LEVEL_LIKELY) && !checker->options.outline)
         return;
     struct search search = {checker, .dependencies = find_dependencies(checker)};
     uint32_t count = search.dependencies->list.count;
@@ -492,6 +492,6 @@ void check_deadlocks(struct checker *checker)
     for (uint32_t component = 0; component < 2 * resource_limit(&search); component++)
         if (search.found[component].first.count)
             report_cycles(&search, &search.found[component]);
-    if (checker->options.list_lock_order)
+    if (checker->options.outline)
         list_lock_order(&search);
 }

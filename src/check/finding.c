@@ -12,6 +12,13 @@ const char *const kind_names[KIND_COUNT] = {
     "atomicity-violation", "order-violation", "guard-violation"};
 const char *const level_names[LEVEL_COUNT] = {"safe", "possible", "likely", "confirmed"};
 
+const char *location_path(struct arena *arena, const struct location *location)
+{
+    if (location->file[0] == '/' || !*location->directory || same_string(location->directory, "."))
+        return location->file;
+    return format_string(arena, "%s/%s", location->directory, location->file);
+}
+
 const char *location_text(struct arena *arena, const struct location *location)
 {
     if (!location->line)
@@ -88,10 +95,65 @@ static void gather_groups(struct arena *arena, finding_vec *findings)
     *findings = gathered;
 }
 
+void report_sort(struct report *report)
+{
+    VEC_SORT(report->findings, compare_findings);
+    gather_groups(report->arena, &report->findings);
+}
+
 void report_finish(struct report *report)
 {
     add_fingerprints(report->arena, &report->findings);
     add_fingerprints(report->arena, &report->safe);
-    VEC_SORT(report->findings, compare_findings);
-    gather_groups(report->arena, &report->findings);
+    report_sort(report);
+}
+
+/* `order` lists old indexes, and starts with the leading pair. */
+static void reorder_sites(struct arena *arena, struct finding *finding, const id_vec *order,
+                          struct site_pair leading)
+{
+    const struct site *old = finding->sites.items;
+    uint32_t *moved = ARENA_ARRAY(arena, uint32_t, finding->sites.count);
+    finding->sites.items = ARENA_ARRAY(arena, struct site, order->count);
+    finding->sites.count = finding->sites.capacity = order->count;
+    for (uint32_t i = 0; i < order->count; i++) {
+        finding->sites.items[i] = old[order->items[i]];
+        moved[order->items[i]] = i;
+    }
+    for (uint32_t i = 0; i < finding->pairs.count; i++)
+        finding->pairs.items[i] = (struct site_pair){moved[finding->pairs.items[i].first],
+                                                     moved[finding->pairs.items[i].second]};
+    bool same_story = !leading.first && leading.second + 1 == finding->leading_sites;
+    finding->leading_sites = 1 + (leading.first != leading.second);
+    if (same_story)
+        return;
+    const struct site *first = finding->sites.items, *last = first + finding->leading_sites - 1;
+    const struct site *culprit = strings_contain(&first->locks, finding->guard) ? last : first;
+    finding->conflict = same_string(first->role, "read") || same_string(last->role, "read")
+                            ? "read-write"
+                            : "write-write";
+    finding->group = NULL;
+    if (finding->guard)
+        finding->help = format_string(arena, "other accesses hold '%s'; take it around %s",
+                                      finding->guard, location_text(arena, &culprit->location));
+}
+
+void lead_with(struct arena *arena, struct finding *finding, struct site_pair pair)
+{
+    id_vec order = {0};
+    ids_add(arena, &order, pair.first);
+    ids_add(arena, &order, pair.second);
+    for (uint32_t i = 0; i < finding->sites.count; i++)
+        ids_add(arena, &order, i);
+    reorder_sites(arena, finding, &order, pair);
+}
+
+void drop_unpaired_sites(struct arena *arena, struct finding *finding)
+{
+    id_vec order = {0};
+    for (uint32_t i = 0; i < finding->pairs.count; i++) {
+        ids_add(arena, &order, finding->pairs.items[i].first);
+        ids_add(arena, &order, finding->pairs.items[i].second);
+    }
+    reorder_sites(arena, finding, &order, finding->pairs.items[0]);
 }

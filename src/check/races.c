@@ -2,65 +2,9 @@
 #include <string.h>
 
 #include "check/conflicts.h"
+#include "check/usual_lock.h"
 
 enum { RANK_RACE = 40, RANK_MISSED_LOCK = 20, RANK_WRITE_WRITE = 5 };
-
-struct usual_lock {
-    const char *name;
-    uint32_t holding, total; /* source lines */
-};
-
-struct lock_tally {
-    struct map lines, held_at, count_of;
-    struct usual_lock best;
-};
-
-static void tally_member(struct checker *checker, struct lock_tally *tally,
-                         struct class_member member)
-{
-    struct occurrence occurrence = member_occurrence(checker, member);
-    struct location location = user_location(checker, occurrence);
-    uint64_t line = hash_mix((uintptr_t)location.file) ^ location.line;
-    tally->best.total += map_add(checker->arena, &tally->lines, line);
-    struct lock_list locks = occurrence_locks(checker, occurrence);
-    /* Innermost first: of two locks that are held equally often, it is the data's own. */
-    for (uint32_t i = locks.count; i-- > 0;) {
-        const struct held_lock *lock = &locks.items[i];
-        if (lock->flags & LOCK_MAYBE || lock->kind == LOCK_ONCE ||
-            sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores))
-            continue;
-        const char *name = held_lock_name(checker, occurrence, lock);
-        uint64_t key = hash_bytes(name, strlen(name));
-        if (!map_add(checker->arena, &tally->held_at, hash_mix(line) ^ key))
-            continue;
-        uint32_t count = ++*map_slot(checker->arena, &tally->count_of, key);
-        if (count > tally->best.holding) {
-            tally->best.holding = count;
-            tally->best.name = name;
-        }
-    }
-}
-
-/* Counts the lines that touch the location while other threads may run. */
-static struct usual_lock find_usual_lock(struct checker *checker,
-                                         const struct location_conflicts *location)
-{
-    struct lock_tally tally = {0};
-    for (int side = 0; side < 2; side++) {
-        const struct extent *extent = extent_at(checker, location->best.sides[side].extent);
-        for (uint32_t i = 0; i < extent->classes.count; i++) {
-            const struct class_entry *entry = &extent->classes.items[i];
-            bool quiet =
-                thread_at(checker->threads, entry->class.moment.thread)->kind == THREAD_MAIN &&
-                !lifetimes_at(checker->threads, entry->class.moment.lifetimes)->live &&
-                !entry->class.guards;
-            for (uint32_t j = 0;
-                 !quiet && !(entry->class.own & OWN_FRESH) && j < entry->members.count; j++)
-                tally_member(checker, &tally, entry->members.items[j]);
-        }
-    }
-    return tally.best;
-}
 
 static bool site_holds(const struct site *site, const char *lock)
 {
@@ -101,7 +45,8 @@ static const char *advise_lock(struct checker *checker, struct finding *finding,
 static const char *advise(struct checker *checker, struct finding *finding,
                           const struct location_conflicts *location)
 {
-    struct usual_lock usual = find_usual_lock(checker, location);
+    const uint32_t extents[] = {location->best.sides[0].extent, location->best.sides[1].extent};
+    struct usual_lock usual = find_usual_lock(checker, extents, COUNT_OF(extents));
     const struct access_class *a = &class_at(checker, location->best.sides[0])->class,
                               *b = &class_at(checker, location->best.sides[1])->class;
     const struct site *first = &finding->sites.items[0],

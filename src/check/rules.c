@@ -335,9 +335,18 @@ static bool share_a_source(struct checker *checker, const struct conflict *confl
            (b->own == OWN_LOCAL && a->own & OWN_TAKEN);
 }
 
+static bool holds_own_lock(const struct checker *checker, const struct access_class *class)
+{
+    struct guard_list guards = guards_in(checker, class->guards);
+    for (uint32_t i = 0; i < guards.count; i++)
+        if (guards.items[i].tie)
+            return true;
+    return false;
+}
+
 /* In a world, a member stands for that member of every such struct. A missing lock shows only if
  * the side without it has no reason to think the object its own. */
-static bool misses_usual_lock(const struct conflict *conflict)
+static bool misses_usual_lock(const struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     for (int side = 0; side < 2; side++) {
@@ -349,7 +358,7 @@ static bool misses_usual_lock(const struct conflict *conflict)
             return false;
     }
     return a->member && a->member == b->member && conflict->usually_guarded &&
-           !(a->guards && b->guards);
+           (!a->guards || !b->guards || holds_own_lock(checker, a) != holds_own_lock(checker, b));
 }
 
 static struct verdict by_evidence(struct checker *checker, const struct conflict *conflict)
@@ -365,7 +374,7 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     if (members_clash(checker, conflict))
         return possible(REASON_TYPES_DIFFER);
     if (either & ACCESS_DOUBTFUL || is_stray_cursor(checker, conflict) ||
-        (either & ACCESS_BLURRED && !misses_usual_lock(conflict)))
+        (either & ACCESS_BLURRED && !misses_usual_lock(checker, conflict)))
         return possible(REASON_VAGUE_POINTER);
     bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
     if (frees && (a->kind == ACCESS_FREE ? a : b)->flags & ACCESS_AMBIGUOUS)

@@ -40,7 +40,7 @@ static void add_trail(struct checker *checker, struct site *site, trail_id trail
     add_frames(checker, site, trail_at(checker->locksets, trail)->value);
 }
 
-static void describe_thread(struct checker *checker, struct site *site, thread_id id)
+void describe_thread(struct checker *checker, struct site *site, thread_id id)
 {
     const struct thread *thread = thread_at(checker->threads, id);
     site->thread = thread_name(checker, id);
@@ -87,6 +87,35 @@ const char *held_lock_name(struct checker *checker, struct occurrence occurrence
     return lock_name(checker, &found);
 }
 
+static bool holds_a_lock(const struct checker *checker, lockset_id set)
+{
+    struct lock_list locks = locks_in(checker->locksets, set);
+    for (uint32_t i = 0; i < locks.count; i++)
+        if (!(locks.items[i].flags & LOCK_MAYBE) && locks.items[i].kind != LOCK_ONCE)
+            return true;
+    return false;
+}
+
+static void add_locked_lines(struct checker *checker, struct site *site, visit_id visit)
+{
+    const struct program *program = checker->program;
+    const id_vec *nodes =
+        &instance_at(checker->paths, visit_at(checker->threads, visit)->instance)->nodes;
+    for (uint32_t i = 0; i < nodes->count; i++) {
+        const struct path_node *node = node_at(checker->paths, nodes->items[i]);
+        if (!holds_a_lock(checker, locks_held(checker->threads, visit, nodes->items[i])))
+            continue;
+        for (value_id at = node->first; at && at <= node->last; at++) {
+            const struct place *place =
+                place_at(program, user_place(program, value_at(program, at)->place));
+            if (string_at(program, place->file) == site->location.file && place->line &&
+                llabs((int64_t)place->line - site->location.line) <= NEARBY_LINES)
+                ids_add(checker->arena, &site->locked_lines, place->line);
+        }
+    }
+    ids_sort_unique(&site->locked_lines);
+}
+
 static void complete_site(struct checker *checker, struct site *site, struct occurrence occurrence)
 {
     const struct visit *visit = visit_at(checker->threads, occurrence.visit);
@@ -96,6 +125,8 @@ static void complete_site(struct checker *checker, struct site *site, struct occ
     /* A thread of the library's own making is shown where the user started it. */
     if (!site->location.file)
         site->location = site->created.file ? site->created : user_location(checker, occurrence);
+    if (checker->options.outline)
+        add_locked_lines(checker, site, occurrence.visit);
 }
 
 struct site site_at(struct checker *checker, struct occurrence occurrence, const char *role,

@@ -6,6 +6,8 @@
 struct location location_of(const struct program *program, place_id place);
 /* Where the user would look for a value: never inside a system header, if that can be helped. */
 struct location user_location(struct checker *checker, struct occurrence occurrence);
+/* Fills in what a site says of its thread. */
+void describe_thread(struct checker *checker, struct site *site, thread_id thread);
 struct site site_at(struct checker *checker, struct occurrence occurrence, const char *role,
                     const char *action);
 /* Where a lock that is held at an occurrence was taken. */

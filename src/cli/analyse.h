@@ -1,9 +1,10 @@
-/* The `check` and `graph` commands. */
+/* The static analysis of one program. */
 #ifndef CLI_ANALYSE_H
 #define CLI_ANALYSE_H
-#include "cli/options.h"
+#include "cli/progress.h"
+#include "cli/settings.h"
 
-/* With STATUS_FAILED, `error` says why. */
-enum exit_status analyse_command(struct arena *arena, const struct options *options,
-                                 struct error *error);
+/* Fills the progress's report. NULL on failure. */
+struct checker *analyse_program(const struct settings *settings, const struct project *project,
+                                uint32_t index, struct progress *progress, struct error *error);
 #endif

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "cli/analyse.h"
+#include "cli/commands.h"
 #include "report/report.h"
 #include "support/file.h"
 
@@ -28,21 +28,26 @@ static enum exit_status print(struct invocation *invocation, const char *message
 
 static enum exit_status dispatch(struct invocation *invocation)
 {
+    static enum exit_status (*const drivers[COMMAND_COUNT])(struct settings *, struct error *) = {
+        [COMMAND_CHECK] = check_command,
+        [COMMAND_GRAPH] = graph_command,
+        [COMMAND_MERGE] = merge_command,
+        [COMMAND_HOOK] = hook_command};
     const struct options *options = &invocation->options;
-    switch (options->command) {
-    case COMMAND_HELP:
+    struct error *error = &invocation->error;
+    if (options->help)
         return print(invocation, usage);
-    case COMMAND_VERSION:
+    if (options->version)
         return print(invocation, format_string(invocation->arena, "racecheck %s (LLVM %s)\n",
                                                RACECHECK_VERSION, llvm_version()));
-    case COMMAND_EXPLAIN: {
-        int kind = choose_word("kind", options->load.inputs.items[0], kind_names, KIND_COUNT,
-                               &invocation->error);
+    if (options->command == COMMAND_EXPLAIN) {
+        int kind = choose_word("kind", options->inputs.items[0], kind_names, KIND_COUNT, error);
         return kind < 0 ? STATUS_FAILED : print(invocation, explanation((enum finding_kind)kind));
     }
-    default:
-        return analyse_command(invocation->arena, options, &invocation->error);
-    }
+    struct settings settings;
+    return read_settings(invocation->arena, options, &settings, error)
+               ? drivers[options->command](&settings, error)
+               : STATUS_FAILED;
 }
 
 static void *run(void *argument)
@@ -92,7 +97,7 @@ int main(int argc, char **argv)
     if (parse_options(invocation.arena, argc, argv, &invocation.options, &invocation.error))
         run_on_large_stack(&invocation);
     if (invocation.status == STATUS_FAILED)
-        fprintf(stderr, "racecheck: error: %s\n", invocation.error.message);
+        fprintf(stderr, ERROR_PREFIX "%s\n", invocation.error.message);
     arena_free(invocation.arena);
     return (int)invocation.status;
 }

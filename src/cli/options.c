@@ -1,75 +1,54 @@
 #include "cli/options.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <string.h>
 #include <unistd.h>
 
-const char usage[] =
-    "racecheck finds data races, deadlocks, and atomicity and order violations in C and C++.\n"
-    "\n"
-    "Usage:\n"
-    "  racecheck [check] [OPTIONS] INPUT...   analyse a program without running it\n"
-    "  racecheck graph [OPTIONS] INPUT...     draw it, in Graphviz's dot language\n"
-    "  racecheck explain KIND                 say what a kind of finding means\n"
-    "\n"
-    "INPUT is LLVM bitcode or text IR (clang -g -c -emit-llvm), a C or C++ source file, or -\n"
-    "for standard input. Several inputs are one program.\n"
-    "\n"
-    "Options:\n"
-    "  --level LEVEL      lowest level shown: confirmed, likely (default) or possible\n"
-    "  --checks KIND,...  only these kinds; -KIND leaves one out\n"
-    "  --format FORMAT    text (default) or json\n"
-    "  -o, --output FILE  write the report there, not to standard output\n"
-    "  --config FILE      default: the nearest .racecheck.yaml above the working directory\n"
-    "  --cflag=FLAG       pass FLAG to clang for source inputs; repeatable\n"
-    "  --entry FUNCTION   a function that callers may use concurrently; repeatable\n"
-    "  --show-safe        also list conflicting accesses judged safe, each with its reason\n"
-    "  --stats            also list assumptions, and time and memory by phase\n"
-    "  --color=WHEN       auto (default), always or never; NO_COLOR is honoured\n"
-    "  -j, --jobs N       compile up to N source files at once (default: one per core)\n"
-    "  --view VIEW        for graph: functions, threads (default), paths, locks or operations\n"
-    "  --function NAME    for graph: draw only this function; repeatable\n"
-    "  -h, --help         show this help\n"
-    "  --version          show the version\n"
-    "\n"
-    "Kinds: data-race, deadlock, double-lock, missing-unlock, bad-unlock, atomicity-violation,\n"
-    "order-violation, guard-violation\n"
-    "\n"
-    "Exit status: 0 no findings, 1 findings, 2 the job could not be done, 3 no findings but the\n"
-    "analysis was cut short.\n";
+enum { FIRST_LONG_CODE = 256, MOST_WORKERS = 512 };
 
-enum option_code {
-    LEVEL = 256,
-    CHECKS,
-    FORMAT,
-    CONFIG,
-    CFLAG,
-    ENTRY,
-    SHOW_SAFE,
-    STATS,
-    COLOR,
-    VIEW,
-    FUNCTION,
-    VERSION
-};
+/* What an option takes, and so the type of its field. */
+enum takes { NOTHING, WORD, WORDS, COMMA_LIST, NUMBER, CHOICE, REST_OF_LINE };
 
-static const struct option long_options[] = {
-    {"level", required_argument, NULL, LEVEL},
-    {"checks", required_argument, NULL, CHECKS},
-    {"format", required_argument, NULL, FORMAT},
-    {"output", required_argument, NULL, 'o'},
-    {"config", required_argument, NULL, CONFIG},
-    {"cflag", required_argument, NULL, CFLAG},
-    {"entry", required_argument, NULL, ENTRY},
-    {"show-safe", no_argument, NULL, SHOW_SAFE},
-    {"stats", no_argument, NULL, STATS},
-    {"color", required_argument, NULL, COLOR},
-    {"jobs", required_argument, NULL, 'j'},
-    {"view", required_argument, NULL, VIEW},
-    {"function", required_argument, NULL, FUNCTION},
-    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, VERSION},
-    {0},
+static const char *const commands[COMMAND_COUNT] = {"check", "graph", "explain", "merge", "hook"};
+static const char *const formats[] = {"text", "json", "sarif", "html"};
+static const char *const colours[] = {"auto", "always", "never"};
+
+#define FIELD(name) .field = offsetof(struct options, name)
+#define AMONG(array) .words = (array), .word_count = COUNT_OF(array)
+
+static const struct option_spec {
+    const char *name;
+    enum takes takes;
+    size_t field;
+    char letter;
+    const char *const *words;
+    size_t word_count;
+    int least;
+} specs[] = {
+    {"project", WORD, FIELD(database), .letter = 'p'},
+    {"cflag", WORDS, FIELD(compiler_flags)},
+    {"build-flags", REST_OF_LINE, FIELD(build_flags)},
+    {"entry", WORDS, FIELD(entries)},
+    {"config", WORD, FIELD(config)},
+    {"jobs", NUMBER, FIELD(workers), .letter = 'j', .least = 1},
+    {"no-cache", NOTHING, FIELD(no_cache)},
+    {"level", CHOICE, FIELD(level), .words = level_names + LEVEL_POSSIBLE,
+     .word_count = LEVEL_COUNT - LEVEL_POSSIBLE},
+    {"checks", COMMA_LIST, FIELD(checks)},
+    {"baseline", WORD, FIELD(baseline)},
+    {"write-baseline", WORD, FIELD(new_baseline)},
+    {"suppressions", WORDS, FIELD(suppression_files)},
+    {"since", WORD, FIELD(since)},
+    {"format", CHOICE, FIELD(format), AMONG(formats)},
+    {"output", WORD, FIELD(output), .letter = 'o'},
+    {"show-safe", NOTHING, FIELD(show_safe)},
+    {"stats", NOTHING, FIELD(stats)},
+    {"color", CHOICE, FIELD(colour), AMONG(colours)},
+    {"view", CHOICE, FIELD(view), AMONG(view_names)},
+    {"function", WORDS, FIELD(functions)},
+    {"help", NOTHING, FIELD(help), .letter = 'h'},
+    {"version", NOTHING, FIELD(version)},
 };
 
 int choose_word(const char *what, const char *word, const char *const *words, size_t count,
@@ -83,105 +62,58 @@ int choose_word(const char *what, const char *word, const char *const *words, si
     return -1;
 }
 
-bool choose_kinds(const string_vec *checks, unsigned *kinds, struct error *error)
-{
-    unsigned chosen = 0, excluded = 0;
-    for (uint32_t i = 0; i < checks->count; i++) {
-        bool excludes = checks->items[i][0] == '-';
-        int kind = choose_word("kind", checks->items[i] + excludes, kind_names, KIND_COUNT, error);
-        if (kind < 0)
-            return false;
-        *(excludes ? &excluded : &chosen) |= 1U << kind;
-    }
-    *kinds = (chosen ? chosen : (1U << KIND_COUNT) - 1) & ~excluded;
-    return true;
-}
-
-static void split_list(struct arena *arena, const char *list, string_vec *words)
-{
-    do {
-        size_t size = strcspn(list, ",");
-        VEC_PUSH(arena, *words, copy_string(arena, list, size));
-        list += size;
-    } while (*list++);
-}
-
-static bool parse_workers(const char *text, unsigned *workers, struct error *error)
-{
-    enum { MOST_WORKERS = 512 };
-    char *end;
-    long number = strtol(text, &end, 10);
-    if (*end || number < 1)
-        return fail(error, "-j takes a number of workers from 1 up, not '%s'", text);
-    *workers = (unsigned)MIN(number, MOST_WORKERS);
-    return true;
-}
-
-static bool apply_choice(int code, const char *word, struct options *options, struct error *error)
-{
-    static const char *const formats[] = {"text", "json"}, *const colours[] = {"auto", "always",
-                                                                               "never"};
-    int chosen;
-    if (code == LEVEL) {
-        chosen = choose_word("level", word, level_names + LEVEL_POSSIBLE,
-                             LEVEL_COUNT - LEVEL_POSSIBLE, error);
-        options->level = (enum level)(chosen + LEVEL_POSSIBLE);
-    } else if (code == FORMAT) {
-        options->format =
-            (enum format)(chosen = choose_word("format", word, formats, COUNT_OF(formats), error));
-    } else if (code == COLOR) {
-        options->colour = (enum colour)(
-            chosen = choose_word("colour setting", word, colours, COUNT_OF(colours), error));
-    } else {
-        options->view =
-            (enum view)(chosen = choose_word("view", word, view_names, VIEW_COUNT, error));
-    }
-    return chosen >= 0;
-}
-
-static bool apply_option(struct arena *arena, int code, const char *value, struct options *options,
+static bool parse_number(const struct option_spec *spec, const char *text, int *number,
                          struct error *error)
 {
-    switch (code) {
-    case 1:
-        VEC_PUSH(arena, options->load.inputs, value);
+    char *end;
+    errno = 0;
+    long value = strtol(text, &end, 10);
+    if (!*text || *end || errno || value < spec->least || value > INT32_MAX)
+        return fail(error, "%s%.1s%s--%s takes a whole number from %d up, not '%s'",
+                    spec->letter ? "-" : "", &spec->letter, spec->letter ? " or " : "", spec->name,
+                    spec->least, text);
+    *number = (int)value;
+    return true;
+}
+
+static bool apply_option(struct arena *arena, const struct option_spec *spec, const char *value,
+                         struct options *options, struct error *error)
+{
+    void *field = (char *)options + spec->field;
+    string_vec *list = field;
+    switch (spec->takes) {
+    case NOTHING:
+        return *(bool *)field = true;
+    case WORD:
+        *(const char **)field = value;
         return true;
-    case CHECKS:
-        split_list(arena, value, &options->checks);
+    case WORDS:
+        VEC_PUSH(arena, *list, value);
         return true;
-    case CFLAG:
-        VEC_PUSH(arena, options->load.compiler_flags, value);
+    case COMMA_LIST: {
+        string_vec words =
+            split_text(arena, format_string(arena, "%s,", value), strlen(value) + 1, ',');
+        strings_append(arena, list, &words);
         return true;
-    case ENTRY:
-        VEC_PUSH(arena, options->entries, value);
-        return true;
-    case FUNCTION:
-        VEC_PUSH(arena, options->functions, value);
-        return true;
-    case 'o':
-    case CONFIG:
-        *(code == CONFIG ? &options->config : &options->output) = value;
-        return true;
-    case SHOW_SAFE:
-    case STATS:
-        *(code == STATS ? &options->stats : &options->show_safe) = true;
-        return true;
-    case 'h':
-    case VERSION:
-        options->command = code == VERSION ? COMMAND_VERSION : COMMAND_HELP;
-        return true;
-    case 'j':
-        return parse_workers(value, &options->load.workers, error);
-    default:
-        return apply_choice(code, value, options, error);
     }
+    case NUMBER:
+        return parse_number(spec, value, field, error);
+    case CHOICE:
+        return (*(int *)field =
+                    choose_word(spec->name, value, spec->words, spec->word_count, error)) >= 0;
+    case REST_OF_LINE:
+        while ((uint32_t)optind <= options->words.count)
+            VEC_PUSH(arena, *list, options->words.items[optind++ - 1]);
+        return options->from_build = true;
+    }
+    return false;
 }
 
 static bool reject_option(struct arena *arena, const char *word, struct error *error)
 {
     string_vec names = {0};
-    for (const struct option *option = long_options; option->name; option++)
-        VEC_PUSH(arena, names, format_string(arena, "--%s", option->name));
+    for (size_t i = 0; i < COUNT_OF(specs); i++)
+        VEC_PUSH(arena, names, format_string(arena, "--%s", specs[i].name));
     const char *name = copy_string(arena, word, strcspn(word, "="));
     if (choose_word("option", name, names.items, names.count, error) >= 0)
         fail(error, "%s takes no value", name);
@@ -189,40 +121,63 @@ static bool reject_option(struct arena *arena, const char *word, struct error *e
 }
 
 /* The command may follow options, so it is taken from the operands. */
-static bool take_command(struct options *options, struct error *error)
+static void take_command(struct options *options)
 {
-    static const char *const commands[] = {"check", "graph", "explain"};
-    string_vec *operands = &options->load.inputs;
-    for (size_t i = 0; operands->count && i < COUNT_OF(commands); i++)
+    string_vec *operands = &options->inputs;
+    for (size_t i = 0; operands->count && i < COMMAND_COUNT; i++)
         if (same_string(operands->items[0], commands[i])) {
             options->command = (enum command)i;
             memmove(operands->items, operands->items + 1,
                     --operands->count * sizeof *operands->items);
-            break;
+            return;
         }
-    if (options->command == COMMAND_EXPLAIN && operands->count != 1)
+}
+
+static bool check_operands(const struct options *options, struct error *error)
+{
+    if (options->command == COMMAND_EXPLAIN && options->inputs.count != 1)
         return fail(error, "explain takes one kind, such as 'data-race'; see racecheck --help");
-    return operands->count ||
+    if (options->command == COMMAND_HOOK && options->inputs.count != 1)
+        return fail(error,
+                    "hook takes one of 'install', 'uninstall' and 'run'; see racecheck --help");
+    return options->inputs.count || options->database ||
            fail(error, "no input; try 'racecheck prog.c', or see racecheck --help");
+}
+
+static int code_of(const struct option_spec *spec)
+{
+    return spec->letter ? spec->letter : FIRST_LONG_CODE + (int)(spec - specs);
 }
 
 bool parse_options(struct arena *arena, int argc, char **argv, struct options *options,
                    struct error *error)
 {
-    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    struct option long_options[COUNT_OF(specs) + 1] = {0};
+    for (size_t i = 0; i < COUNT_OF(specs); i++)
+        long_options[i] = (struct option){
+            specs[i].name, specs[i].takes != NOTHING && specs[i].takes != REST_OF_LINE, NULL,
+            code_of(&specs[i])};
     *options =
-        (struct options){.view = VIEW_THREADS, .load.workers = cores > 0 ? (unsigned)cores : 1};
+        (struct options){.words = {(const char **)argv + 1, .count = (uint32_t)MAX(argc - 1, 0)},
+                         .view = VIEW_THREADS,
+                         .level = -1,
+                         .workers = (int)MAX(sysconf(_SC_NPROCESSORS_ONLN), 1)};
     optind = 0;
-    for (int code, at = 1; (code = getopt_long(argc, argv, "-:ho:j:", long_options, NULL)) != -1;
+    for (int code, at = 1; (code = getopt_long(argc, argv, "-:ho:j:p:", long_options, NULL)) != -1;
          at = optind) {
         if (code == ':')
             return fail(error, "%s needs a value; see racecheck --help", argv[at]);
         if (code == '?')
             return reject_option(arena, argv[at], error);
-        if (!apply_option(arena, code, optarg, options, error))
-            return false;
+        if (code == 1)
+            VEC_PUSH(arena, options->inputs, optarg);
+        for (const struct option_spec *spec = specs; spec < specs + COUNT_OF(specs); spec++)
+            if (code == code_of(spec) && !apply_option(arena, spec, optarg, options, error))
+                return false;
     }
     for (; optind < argc; optind++)
-        VEC_PUSH(arena, options->load.inputs, argv[optind]);
-    return options->command != COMMAND_CHECK || take_command(options, error);
+        VEC_PUSH(arena, options->inputs, argv[optind]);
+    options->workers = MIN(options->workers, MOST_WORKERS);
+    take_command(options);
+    return options->help || options->version || check_operands(options, error);
 }

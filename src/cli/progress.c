@@ -6,6 +6,12 @@
 #include <time.h>
 #include <unistd.h>
 
+enum {
+    NANOSECONDS = 1000000000,
+    FIRST_NANOSECONDS = NANOSECONDS / 2,
+    REDRAW_NANOSECONDS = NANOSECONDS / 5
+};
+
 static double now(void)
 {
     struct timespec time;
@@ -22,11 +28,16 @@ static void *tick(void *argument)
     while (progress->phase) {
         struct timespec deadline;
         clock_gettime(CLOCK_REALTIME, &deadline);
-        deadline.tv_sec++;
+        deadline.tv_nsec += drawn ? REDRAW_NANOSECONDS : FIRST_NANOSECONDS;
+        deadline.tv_sec += deadline.tv_nsec / NANOSECONDS;
+        deadline.tv_nsec %= NANOSECONDS;
         if (pthread_cond_timedwait(&progress->finished, &progress->lock, &deadline) &&
             progress->phase) {
-            dprintf(progress->terminal, "\r\033[Kracecheck: %s (%.0f s)\r", progress->phase,
-                    now() - progress->started);
+            char count[32] = "";
+            if (progress->total)
+                snprintf(count, sizeof count, " %u/%u", progress->done, progress->total);
+            dprintf(progress->terminal, "\r\033[Kracecheck: %s%s (%.0f s)\r", progress->phase,
+                    count, now() - progress->started);
             drawn = true;
         }
     }
@@ -60,9 +71,18 @@ void progress_phase(struct progress *progress, const char *phase)
     VEC_PUSH(progress->report->arena, progress->report->phases,
              (struct phase_cost){progress->phase, time - progress->phase_started, usage.ru_maxrss});
     progress->phase = phase;
+    progress->total = 0;
     pthread_mutex_unlock(&progress->lock);
     progress->phase_started = time;
     progress->report->seconds = time - progress->started;
+}
+
+void progress_count(struct progress *progress, uint32_t done, uint32_t total)
+{
+    pthread_mutex_lock(&progress->lock);
+    progress->done = done;
+    progress->total = total;
+    pthread_mutex_unlock(&progress->lock);
 }
 
 void progress_finish(struct progress *progress)

@@ -75,6 +75,8 @@ static bool check_scalar(struct checker *checker, const yaml_node_t *node,
     }
     if (same_string(key, "level"))
         return check_word(checker, node, text, "level", words->levels, words->level_count);
+    if (same_string(key, "kind"))
+        return check_word(checker, node, text, "kind", words->checks, words->check_count);
     if (same_string(key, "checks"))
         return check_word(checker, node, text + (*text == '-'), "check", words->checks,
                           words->check_count);
@@ -114,6 +116,11 @@ static bool check_combination(struct checker *checker, const yaml_node_t *node, 
     if (same_string(key, "guards"))
         return check_one_of(checker, node, (const char *[]){"variable", "field", NULL},
                             "a guard has either 'variable' or 'field'");
+    if (same_string(key, "suppressions"))
+        return node->data.mapping.pairs.top - node->data.mapping.pairs.start > 1 ||
+               reject(checker, node,
+                      "a suppression needs 'kind', 'file', 'function' or 'object' beside its "
+                      "'reason'");
     const yaml_node_t *does = value_of(checker, node, "does");
     const char *effect = does ? scalar_text(does) : "";
     if (ends_with(effect, "lock"))

@@ -85,6 +85,12 @@ struct guard_rule {
     char *lock, *variable, *field;
 };
 
+/* Findings that the user has read and accepts. All that is given must match; all but `kind` are
+ * globs. */
+struct suppression_rule {
+    char *kind, *file, *function, *object, *reason;
+};
+
 struct config {
     unsigned version;
     char *level;
@@ -96,6 +102,9 @@ struct config {
     unsigned relations_count;
     struct guard_rule *guards;
     unsigned guards_count;
+    struct suppression_rule *suppressions;
+    char **suppression_files, *baseline;
+    unsigned suppressions_count, suppression_files_count;
 };
 
 /* The words that `level` and `checks` may take, which the caller defines. */

@@ -113,6 +113,18 @@ static const cyaml_schema_field_t guard_fields[] = {
 static const cyaml_schema_value_t guard = {
     CYAML_VALUE_MAPPING(CYAML_FLAG_DEFAULT, struct guard_rule, guard_fields)};
 
+static const cyaml_schema_field_t suppression_fields[] = {
+    WORD(suppression_rule, kind),
+    WORD(suppression_rule, file),
+    WORD(suppression_rule, function),
+    WORD(suppression_rule, object),
+    CYAML_FIELD_STRING_PTR("reason", CYAML_FLAG_DEFAULT, struct suppression_rule, reason, 1,
+                           CYAML_UNLIMITED),
+    CYAML_FIELD_END,
+};
+static const cyaml_schema_value_t suppression = {
+    CYAML_VALUE_MAPPING(CYAML_FLAG_DEFAULT, struct suppression_rule, suppression_fields)};
+
 static const cyaml_schema_field_t config_fields[] = {
     CYAML_FIELD_UINT("version", CYAML_FLAG_DEFAULT, struct config, version),
     WORD(config, level),
@@ -121,6 +133,9 @@ static const cyaml_schema_field_t config_fields[] = {
     LIST(config, functions, model),
     LIST(config, relations, relation),
     LIST(config, guards, guard),
+    LIST(config, suppressions, suppression),
+    LIST(config, suppression_files, word),
+    WORD(config, baseline),
     CYAML_FIELD_END,
 };
 const cyaml_schema_value_t config_schema = {

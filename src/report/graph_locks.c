@@ -25,8 +25,8 @@ void draw_locks(struct drawing *drawing)
                 lock_name(drawing->checker, subject_of(checker, checker->effects.items[i])));
             intern(drawing->arena, &names, name, strlen(name));
         }
-    for (uint32_t i = 0; i < checker->lock_order.count; i++) {
-        struct lock_order_edge edge = checker->lock_order.items[i];
+    for (uint32_t i = 0; i < checker->report->outline.lock_order.count; i++) {
+        struct lock_order_edge edge = checker->report->outline.lock_order.items[i];
         uint32_t from = intern(drawing->arena, &names, edge.held, strlen(edge.held));
         uint32_t to = intern(drawing->arena, &names, edge.wanted, strlen(edge.wanted));
         uint32_t *index = map_slot(drawing->arena, &arrow_of, pair_key(from, to));

@@ -9,9 +9,10 @@ struct source_file {
     id_vec line_starts;
 };
 
-/* Set `arena` and leave the rest zero. */
+/* Set `arena` and `overlay`, and leave the rest zero. */
 struct source_cache {
     struct arena *arena;
+    const struct overlay *overlay;
     struct intern_table paths;
     VEC(struct source_file) files;
 };

@@ -21,6 +21,7 @@ struct printer {
     struct text *out;
     struct arena *arena;
     bool colour;
+    unsigned runs;
     struct source_cache sources;
 };
 
@@ -75,23 +76,6 @@ static void put_excerpt(struct printer *printer, const struct location *location
             text_append(printer->out, line[i] == '\t' ? "\t" : " ", 1);
     put(printer, GREEN, "^");
     text_append(printer->out, "\n", 1);
-}
-
-static const char *describe_site(struct printer *printer, const struct site *site)
-{
-    struct text text = {.arena = printer->arena};
-    text_printf(&text, "%s in %s(), %s", site->action, site->location.function,
-                site->thread_phrase);
-    if (same_string(site->role, "holds"))
-        return text_string(&text);
-    text_printf(&text, ", holding %s", site->locks.count ? "" : "no lock");
-    for (uint32_t i = 0; i < site->locks.count; i++)
-        text_printf(&text, "%s'%s'",
-                    !i                          ? ""
-                    : i + 1 < site->locks.count ? ", "
-                                                : " and ",
-                    site->locks.items[i]);
-    return text_string(&text);
 }
 
 static void put_stack(struct printer *printer, const struct site *site)
@@ -150,6 +134,12 @@ static void put_advice(struct printer *printer, const struct finding *finding)
         put_line(printer, "    %u. %s", i + 1, finding->interleaving.items[i]);
     if (finding->interleaving.count > MOST_STEPS)
         put_line(printer, "    ... and %u more steps", finding->interleaving.count - MOST_STEPS);
+    if (finding->runs && printer->runs > 1)
+        put_line(printer, "  seen in %u of %u runs", finding->runs, printer->runs);
+    if (finding->confirmation)
+        put_line(printer, "  confirmation: %s", finding->confirmation);
+    if (finding->witness)
+        put_line(printer, "  to make it happen again, add --replay %s", finding->witness);
     if (finding->reason)
         put_line(printer, "  only possible: %s", finding->reason);
     if (finding->help) {
@@ -166,11 +156,11 @@ static void put_finding(struct printer *printer, const struct finding *finding)
         const struct site *site = &finding->sites.items[i];
         if (i) {
             put_heading(printer, &site->location, false);
-            put_line(printer, "%s", describe_site(printer, site));
+            put_line(printer, "%s", site_description(printer->arena, site));
         }
         put_excerpt(printer, &site->location);
         if (!i)
-            put_line(printer, "  %s", describe_site(printer, site));
+            put_line(printer, "  %s", site_description(printer->arena, site));
         put_stack(printer, site);
     }
     if (finding->conflict)
@@ -235,28 +225,18 @@ static void put_stats(struct printer *printer, const struct report *report)
 
 static void put_summary(struct printer *printer, const struct report *report)
 {
-    static const char *const nouns[KIND_COUNT] = {
-        "data race",           "deadlock",        "double lock",    "missing unlock", "bad unlock",
-        "atomicity violation", "order violation", "guard violation"};
-    size_t counts[KIND_COUNT] = {0};
-    for (uint32_t i = 0; i < report->findings.count; i++)
-        counts[report->findings.items[i].kind]++;
-    struct text summary = {.arena = printer->arena};
-    for (enum finding_kind kind = 0; kind < KIND_COUNT; kind++)
-        if (counts[kind])
-            text_printf(&summary, "%s%zu %s%s", summary.bytes.count ? ", " : "", counts[kind],
-                        nouns[kind], plural(counts[kind]));
-    put(printer, BOLD, summary.bytes.count ? text_string(&summary) : "no findings");
+    for (uint32_t i = 0; i < report->unused_suppressions.count; i++)
+        put_line(printer, "%s", report->unused_suppressions.items[i]);
+    put(printer, BOLD, findings_summary(report));
     put_line(printer, " (%zu thread%s, %zu access%s, %.2f s)%s", report->thread_count,
              plural(report->thread_count), report->access_count,
-             report->access_count == 1 ? "" : "es", report->seconds,
-             report->incomplete ? "; the analysis is incomplete" : "");
+             report->access_count == 1 ? "" : "es", report->seconds, summary_remarks(report));
 }
 
 void write_text_report(const struct report *report, struct report_style style, struct text *out)
 {
-    struct printer printer = {out, report->arena, style.colour,
-                              .sources = {.arena = report->arena}};
+    struct printer printer = {out, report->arena, style.colour, report->execution.runs,
+                              .sources = {report->arena, .overlay = report->overlay}};
     put_findings(&printer, &report->findings);
     put_safe(&printer, &report->safe);
     if (style.stats)

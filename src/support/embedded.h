@@ -1,4 +1,4 @@
-/* The files of models/, which the build copies into the binary. */
+/* The files, such as those of models/, that the build copies into the binary. */
 #ifndef SUPPORT_EMBEDDED_H
 #define SUPPORT_EMBEDDED_H
 #include <stddef.h>

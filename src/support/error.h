@@ -3,6 +3,8 @@
 #define SUPPORT_ERROR_H
 #include "support/text.h"
 
+#define ERROR_PREFIX "racecheck: error: "
+
 struct error {
     char message[2048];
 };

@@ -39,6 +39,14 @@ bool read_file(const char *path, struct text *contents, struct error *error)
     return done;
 }
 
+bool read_regular_file(const char *path, struct text *contents)
+{
+    struct stat status;
+    struct error ignored;
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+           read_file(path, contents, &ignored);
+}
+
 static bool write_all(int descriptor, const struct text *contents)
 {
     for (size_t done = 0; done < contents->bytes.count;) {

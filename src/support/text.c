@@ -64,6 +64,47 @@ bool same_string(const char *a, const char *b)
     return a == b || (a && b && strcmp(a, b) == 0);
 }
 
+bool strings_contain(const string_vec *strings, const char *string)
+{
+    for (uint32_t i = 0; i < strings->count; i++)
+        if (same_string(strings->items[i], string))
+            return true;
+    return false;
+}
+
+void strings_add(struct arena *arena, string_vec *strings, const char *string)
+{
+    if (!strings_contain(strings, string))
+        VEC_PUSH(arena, *strings, string);
+}
+
+void strings_append(struct arena *arena, string_vec *strings, const string_vec *more)
+{
+    for (uint32_t i = 0; i < more->count; i++)
+        VEC_PUSH(arena, *strings, more->items[i]);
+}
+
+string_vec split_text(struct arena *arena, const char *bytes, size_t size, char separator)
+{
+    string_vec parts = {0};
+    for (size_t at = 0, length; at < size; at += length + 1) {
+        const char *end = memchr(bytes + at, separator, size - at);
+        length = end ? (size_t)(end - bytes) - at : size - at;
+        VEC_PUSH(arena, parts, copy_string(arena, bytes + at, length));
+    }
+    return parts;
+}
+
+const char *trimmed(struct arena *arena, const char *string)
+{
+    static const char blanks[] = " \t\r\n";
+    string += strspn(string, blanks);
+    size_t size = strlen(string);
+    while (size && strchr(blanks, string[size - 1]))
+        size--;
+    return copy_string(arena, string, size);
+}
+
 bool starts_with(const char *string, const char *prefix)
 {
     return strncmp(string, prefix, strlen(prefix)) == 0;

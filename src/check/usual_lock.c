@@ -1,0 +1,55 @@
+#include "check/usual_lock.h"
+
+#include <string.h>
+
+#include "check/sites.h"
+
+struct lock_tally {
+    struct map lines, held_at, count_of;
+    struct usual_lock best;
+};
+
+static void tally_member(struct checker *checker, struct lock_tally *tally,
+                         struct class_member member)
+{
+    struct occurrence occurrence = member_occurrence(checker, member);
+    struct location location = user_location(checker, occurrence);
+    uint64_t line = hash_mix((uintptr_t)location.file) ^ location.line;
+    tally->best.total += map_add(checker->arena, &tally->lines, line);
+    struct lock_list locks = occurrence_locks(checker, occurrence);
+    /* Innermost first: of two locks that are held equally often, it is the data's own. */
+    for (uint32_t i = locks.count; i-- > 0;) {
+        const struct held_lock *lock = &locks.items[i];
+        if (lock->flags & LOCK_MAYBE || lock->kind == LOCK_ONCE ||
+            sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores))
+            continue;
+        const char *name = held_lock_name(checker, occurrence, lock);
+        uint64_t key = hash_bytes(name, strlen(name));
+        if (!map_add(checker->arena, &tally->held_at, hash_mix(line) ^ key))
+            continue;
+        uint32_t count = ++*map_slot(checker->arena, &tally->count_of, key);
+        if (count > tally->best.holding) {
+            tally->best.holding = count;
+            tally->best.name = name;
+        }
+    }
+}
+
+struct usual_lock find_usual_lock(struct checker *checker, const uint32_t *extents, size_t count)
+{
+    struct lock_tally tally = {0};
+    for (size_t at = 0; at < count; at++) {
+        const struct extent *extent = extent_at(checker, extents[at]);
+        for (uint32_t i = 0; i < extent->classes.count; i++) {
+            const struct class_entry *entry = &extent->classes.items[i];
+            bool quiet =
+                thread_at(checker->threads, entry->class.moment.thread)->kind == THREAD_MAIN &&
+                !lifetimes_at(checker->threads, entry->class.moment.lifetimes)->live &&
+                !entry->class.guards;
+            for (uint32_t j = 0;
+                 !quiet && !(entry->class.own & OWN_FRESH) && j < entry->members.count; j++)
+                tally_member(checker, &tally, entry->members.items[j]);
+        }
+    }
+    return tally.best;
+}

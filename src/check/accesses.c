@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "check/remote.h"
+
 /* A pointer with more objects than this is taken to say little about which one it is. */
 enum { FEW_OBJECTS = 8 };
 /* Past this many classes in an extent, the moments of one thread are merged. */
@@ -25,6 +27,31 @@ static bool is_ignored(const struct checker *checker, const struct access *acces
     return false;
 }
 
+static thread_id either_thread(thread_id a, thread_id b)
+{
+    return !a || !b || a == b ? a | b : SEVERAL_THREADS;
+}
+
+/* Handlers, callbacks and remote code give only possible findings. */
+static bool is_left_out(const struct checker *checker, visit_id visit)
+{
+    thread_id thread = visit_at(checker->threads, visit)->entry.thread;
+    return (thread_at(checker->threads, thread)->kind >= THREAD_HANDLER ||
+            is_remote(checker, visit)) &&
+           checker->options.level >= LEVEL_LIKELY && !checker->options.show_safe;
+}
+
+static void find_sole_threads(struct checker *checker)
+{
+    thread_id *sole = checker->accesses->sole_thread_of =
+        ARENA_ARRAY(checker->arena, thread_id, checker->paths->instances.count);
+    for (visit_id id = 1; id < checker->threads->visits.count; id++) {
+        const struct visit *visit = visit_at(checker->threads, id);
+        if (!is_left_out(checker, id))
+            sole[visit->instance] = either_thread(sole[visit->instance], visit->entry.thread);
+    }
+}
+
 static void add_to_extent(struct checker *checker, target_id target, uint32_t size, uint32_t access)
 {
     struct access_index *index = checker->accesses;
@@ -39,6 +66,9 @@ static void add_to_extent(struct checker *checker, target_id target, uint32_t si
     struct extent *extent = extent_at(checker, *id);
     if (!extent->accesses.count || extent->accesses.items[extent->accesses.count - 1] != access)
         VEC_PUSH(checker->arena, extent->accesses, access);
+    extent->sole_thread = either_thread(
+        extent->sole_thread,
+        index->sole_thread_of[node_at(checker->paths, access_at(checker, access)->node)->instance]);
     extent->written |= access_at(checker, access)->kind != ACCESS_READ;
     extent->freed |= access_at(checker, access)->kind == ACCESS_FREE;
 }
@@ -272,13 +302,14 @@ struct access_index *index_accesses(struct checker *checker)
     struct access_index *index = checker->accesses = ARENA_NEW(checker->arena, struct access_index);
     VEC_EXTEND(checker->arena, index->accesses, 1);
     VEC_EXTEND(checker->arena, index->extents, 1);
+    find_sole_threads(checker);
     for (object_id id = 1; id < checker->memory->objects.count; id++) {
         const struct object *object = object_at(checker->memory, id);
         index->has_foreign_members |=
             object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN && object->layout;
     }
     for (path_node_id id = 1; id < checker->paths->nodes.count; id++)
-        if (checker->threads->visits_of[node_at(checker->paths, id)->instance].count)
+        if (index->sole_thread_of[node_at(checker->paths, id)->instance])
             add_node(checker, id);
     add_stand_ins(checker);
     return index;
@@ -303,10 +334,10 @@ static bool is_subsumed(struct checker *checker, struct extent *extent, struct a
 {
     struct access_index *index = checker->accesses;
     uint32_t guards = key.guards;
-    if (map_get(&index->class_of, hash_bytes(&key, sizeof key)))
+    if (map_get(&index->class_of, hash_words(&key, sizeof key)))
         return false;
     key.guards = UINT32_MAX;
-    uint32_t *family = map_slot(checker->arena, &index->class_of, hash_bytes(&key, sizeof key));
+    uint32_t *family = map_slot(checker->arena, &index->class_of, hash_words(&key, sizeof key));
     for (uint32_t at = *family; at; at = extent->classes.items[at - 1].next_alike) {
         struct access_class *weaker = &extent->classes.items[at - 1].class;
         if (guards_include(checker, guards, weaker->guards)) {
@@ -319,14 +350,27 @@ static bool is_subsumed(struct checker *checker, struct extent *extent, struct a
     return false;
 }
 
+/* The visits of one access mostly differ in other things than their locks. */
+static uint32_t known_guards(struct checker *checker, uint32_t access, visit_id id,
+                             target_id target)
+{
+    const struct visit *visit = visit_at(checker->threads, id);
+    const struct access *subject = access_at(checker, access);
+    const uint32_t key[] = {subject->address, node_at(checker->paths, subject->node)->locks,
+                            visit->inherited, visit->merged_locks,
+                            checker->threads->creation_locks ? visit->entry.thread : 0};
+    uint32_t *known =
+        map_slot(checker->arena, &checker->accesses->guards_of, hash_words(key, sizeof key));
+    if (!*known)
+        *known = guards_for(checker, subject, id, target) + 1;
+    return *known - 1;
+}
+
 static void fold(struct checker *checker, struct extent *extent, uint32_t id, visit_id visit)
 {
     struct access_index *index = checker->accesses;
     const struct access *access = access_at(checker, id);
-    const struct visit *context = visit_at(checker->threads, visit);
-    bool doubtful = context->merged_locks ||
-                    thread_at(checker->threads, context->entry.thread)->kind >= THREAD_HANDLER;
-    if (doubtful && checker->options.level >= LEVEL_LIKELY && !checker->options.show_safe)
+    if (is_left_out(checker, visit))
         return;
     struct access_class class = {
         moment_at(checker->threads, visit, access->node),
@@ -345,11 +389,11 @@ static void fold(struct checker *checker, struct extent *extent, uint32_t id, vi
         class = (struct access_class){
             {class.moment.thread, class.moment.lifetimes, 1}, .kind = class.kind, .alone = true};
     else
-        class.guards = guards_for(checker, access, visit, extent->target);
-    class.flags |= visit_at(checker->threads, visit)->merged_locks ? ACCESS_DOUBTFUL : 0;
+        class.guards = known_guards(checker, id, visit, extent->target);
+    class.flags |= is_remote(checker, visit) ? ACCESS_REMOTE : 0;
     struct access_class key = class;
     bool crowded = extent->classes.count >= MOST_EXACT_CLASSES &&
-                   !map_get(&index->class_of, hash_bytes(&key, sizeof key));
+                   !map_get(&index->class_of, hash_words(&key, sizeof key));
     if (crowded)
         key.moment = (struct moment){
             class.moment.thread,
@@ -357,7 +401,7 @@ static void fold(struct checker *checker, struct extent *extent, uint32_t id, vi
     if (extent->classes.count >= MOST_GUARDED_CLASSES &&
         is_subsumed(checker, extent, key, class.moment))
         return;
-    uint32_t *position = map_slot(checker->arena, &index->class_of, hash_bytes(&key, sizeof key));
+    uint32_t *position = map_slot(checker->arena, &index->class_of, hash_words(&key, sizeof key));
     if (!*position)
         *position =
             VEC_PUSH(checker->arena, extent->classes,
@@ -381,6 +425,7 @@ const struct extent *folded_extent(struct checker *checker, uint32_t id)
         return extent;
     extent->folded = true;
     map_clear(checker->arena, &checker->accesses->class_of);
+    map_clear(checker->arena, &checker->accesses->guards_of);
     map_clear(checker->arena, &checker->accesses->members);
     for (uint32_t i = 0; i < extent->accesses.count; i++) {
         path_node_id node = access_at(checker, extent->accesses.items[i])->node;

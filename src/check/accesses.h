@@ -23,6 +23,7 @@ enum access_flag {
     ACCESS_SHARED_OWNER = 1 << 10,  /* a shared_ptr frees what it owns */
     ACCESS_FROM_GLOBAL = 1 << 11,   /* its pointer is read from a global */
     ACCESS_BUILDING = 1 << 12,      /* its function got the object from a call, and returns it */
+    ACCESS_REMOTE = 1 << 13,        /* see remote.h */
 };
 
 struct access {
@@ -58,10 +59,13 @@ struct class_entry {
     uint32_t next_alike;              /* plus one: a class that differs only in its guards */
 };
 
+#define SEVERAL_THREADS UINT32_MAX
+
 struct extent {
     target_id target;
     uint32_t size;
     id_vec accesses;
+    thread_id sole_thread; /* that makes them all; SEVERAL_THREADS if there is none */
     bool written, freed, folded;
     bool guarded, guarded_known; /* see is_usually_guarded */
     VEC(struct class_entry) classes;
@@ -73,9 +77,10 @@ struct access_index {
     VEC(id_vec) extents_of; /* by object */
     size_t source_count;    /* distinct values */
 
-    struct map extent_of, sources, blurred_objects, class_of, members;
+    struct map extent_of, sources, blurred_objects, class_of, members, guards_of;
     struct intern_table guard_lists;
     VEC(struct guard) guard_draft;
+    thread_id *sole_thread_of; /* by instance */
     uint32_t last_alike;
     bool has_foreign_members;
 };

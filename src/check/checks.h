@@ -39,6 +39,7 @@ struct checker {
     VEC(struct occurrence) effects; /* every time that a thread synchronises */
     set_id signalling_semaphores;   /* targets; posted without being held, so no locks */
     struct map leaked_trails, correlated_locks; /* see leaks.h */
+    bool *remote_visits;                        /* see remote.h */
     const char **thread_names;
     VEC(struct related_values) related;
 };

@@ -9,7 +9,8 @@ static bool is_guarded(struct checker *checker, const struct access_class *class
 {
     struct guard_list guards = guards_in(checker, class->guards);
     for (uint32_t i = 0; i < guards.count; i++)
-        if (guards.items[i].kind != LOCK_ONCE && is_real_guard(checker, &guards.items[i]) &&
+        if (guards.items[i].kind != LOCK_ONCE && !(guards.items[i].flags & LOCK_MAYBE) &&
+            is_real_guard(checker, &guards.items[i]) &&
             (!foreign || guards.items[i].tie || guards.items[i].path ||
              concrete_lock(checker->locksets, guards.items[i].targets)))
             return true;
@@ -150,8 +151,8 @@ static uint64_t excluding_locks(struct conflict_search *search, const struct ext
     for (uint32_t i = 0; i < guards.count && !search->only_frees && search->lowest > LEVEL_SAFE;
          i++) {
         const struct guard *guard = &guards.items[i];
-        if (guard->flags & LOCK_SHARED || guard->holder || guard->condition || !guard->targets ||
-            !is_real_guard(checker, guard) ||
+        if (guard->flags & (LOCK_SHARED | LOCK_MAYBE) || guard->holder || guard->condition ||
+            !guard->targets || !is_real_guard(checker, guard) ||
             !((lenient && guard->tie != TIE_SKEWED) ||
               concrete_lock(checker->locksets, guard->targets)))
             continue;
@@ -220,6 +221,13 @@ static int compare_starts(const void *left, const void *right)
     return a->start != b->start ? THREE_WAY(a->start, b->start) : THREE_WAY(a->id, b->id);
 }
 
+static bool only_main_thread(const struct checker *checker, const struct extent *a,
+                             const struct extent *b)
+{
+    return a->sole_thread == b->sole_thread && a->sole_thread != SEVERAL_THREADS &&
+           thread_at(checker->threads, a->sole_thread)->kind == THREAD_MAIN;
+}
+
 void find_conflicts(struct conflict_search *search, object_id object)
 {
     struct checker *checker = search->checker;
@@ -246,6 +254,7 @@ void find_conflicts(struct conflict_search *search, object_id object)
             const struct extent *a = extent_at(checker, placed.items[i].id),
                                 *b = extent_at(checker, placed.items[j].id);
             bool relevant = search->only_frees ? a->freed || b->freed : a->written || b->written;
+            relevant &= search->lowest == LEVEL_SAFE || !only_main_thread(checker, a, b);
             if (relevant &&
                 targets_overlap(target_at(checker->memory, a->target), a->size,
                                 target_at(checker->memory, b->target), b->size) &&

@@ -1,5 +1,7 @@
 #include "check/dependencies.h"
 
+#include "check/remote.h"
+
 #include "thread/passes.h"
 
 struct collector {
@@ -37,6 +39,8 @@ static void add(struct collector *collector, struct dependency dependency)
     uint32_t gates = 0;
     for (uint32_t i = 0; i < locks.count; i++)
         gates += (uint32_t)hash_mix(pair_key(locks.items[i].targets, locks.items[i].flags));
+    if (is_remote(checker, at.visit))
+        dependency.doubt = REASON_REMOTE_CODE;
     if (dependency.had_lock.flags & LOCK_GROUP)
         dependency.doubt = REASON_GROUP_LOCK;
     const uint32_t key[] = {dependency.had,

@@ -107,6 +107,19 @@ static void add_covering_locks(struct checker *checker, thread_id id)
     }
 }
 
+/* Of the chains of calls that a merged visit stands for, each may hold some lock. */
+static void add_lost_locks(struct checker *checker, const struct visit *visit)
+{
+    struct lock_list locks = locks_in(checker->locksets, visit->inherited);
+    set_id lost = 0;
+    for (uint32_t i = 0; visit->merged_locks && i < locks.count; i++)
+        if (locks.items[i].flags & LOCK_MAYBE)
+            lost = set_union(&checker->memory->sets, lost, locks.items[i].targets);
+    if (lost)
+        VEC_PUSH(checker->arena, checker->accesses->guard_draft,
+                 (struct guard){lost, .flags = LOCK_MAYBE});
+}
+
 uint32_t guards_for(struct checker *checker, const struct access *access, visit_id visit,
                     target_id target)
 {
@@ -138,6 +151,7 @@ uint32_t guards_for(struct checker *checker, const struct access *access, visit_
             VEC_PUSH(checker->arena, index->guard_draft, guard);
         }
     }
+    add_lost_locks(checker, visit_at(checker->threads, visit));
     add_covering_locks(checker, visit_at(checker->threads, visit)->entry.thread);
     return intern(checker->arena, &index->guard_lists, index->guard_draft.items,
                   index->guard_draft.count * sizeof(struct guard));
@@ -240,6 +254,9 @@ static enum protection compare_guards(struct checker *checker, struct side a, st
               y_holder = y->holder ? y->holder : b.class->moment.thread;
     if (x->flags & y->flags & LOCK_SHARED || ((x->holder || y->holder) && x_holder == y_holder))
         return UNPROTECTED;
+    if ((x->flags | y->flags) & LOCK_MAYBE)
+        return sets_may_alias(checker->memory, x->targets, y->targets) ? MAYBE_SAME_LOCK
+                                                                       : UNPROTECTED;
     bool tied = x->tie == y->tie && (x->tie == TIE_EMBEDDED || x->tie == TIE_POINTER);
     if (tied && same_distance(a, b))
         return PROTECTED;

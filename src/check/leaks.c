@@ -229,7 +229,9 @@ static struct verdict judge(struct leak_search *search, const struct leak *leak)
         map_add(checker->arena, &checker->correlated_locks, leak->lock.targets);
         return possible(REASON_CORRELATED_PATHS);
     }
-    if (leak->lock.condition ||
+    if ((instance_traits(checker->paths, end->instance) & FRAME_TANGLED &&
+         trail_at(checker->locksets, leak->lock.trail)->inner) ||
+        leak->lock.condition ||
         (is_stripe(checker, &leak->lock) && rests_on_correlation(checker, leak->lock.targets)))
         return possible(REASON_CORRELATED_PATHS);
     if (!leak->lock.targets || leak->lock.flags & LOCK_MANY || end->merged ||

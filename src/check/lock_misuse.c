@@ -1,5 +1,6 @@
 /* Locks that are taken twice, released without being held, or destroyed while held. */
 #include "check/leaks.h"
+#include "check/remote.h"
 #include "check/rules.h"
 #include "check/sites.h"
 
@@ -58,11 +59,18 @@ static struct verdict by_context(struct checker *checker, struct occurrence occu
             first_edge(checker->paths, visit_at(checker->threads, at)->call_node);
         if (call && call->role == CALL_ESCAPED)
             return possible(REASON_CALLBACK);
+        if (instance_traits(checker->paths, visit_at(checker->threads, at)->instance) &
+            FRAME_TANGLED)
+            return possible(REASON_CORRELATED_PATHS);
     }
+    if (is_remote(checker, occurrence.visit))
+        return possible(REASON_REMOTE_CODE);
     if (!subject->targets || node_at(checker->paths, occurrence.node)->merged ||
         held->flags & LOCK_MANY)
         return possible(REASON_VAGUE_LOCK);
-    if (subject->condition || held->condition ||
+    if (instance_traits(checker->paths, node_at(checker->paths, occurrence.node)->instance) &
+            FRAME_TANGLED ||
+        subject->condition || held->condition ||
         checker->paths->idioms->roles[occurrence.value] == ROLE_CONDITIONAL)
         return possible(REASON_CORRELATED_PATHS);
     enum thread_kind kind =

@@ -3,6 +3,7 @@
  * From each `first`, a walk follows the thread to the nearest `then`s. If no lock is held all the
  * way and another thread can touch the resource, that is an atomicity violation. An operation
  * with no partner in its own thread, and an unordered one in another, is an order violation. */
+#include "check/remote.h"
 #include "check/rules.h"
 #include "check/sites.h"
 
@@ -314,6 +315,9 @@ static void check_order_of(struct relation_check *check, const struct instance_o
             continue;
         note_related(check, first->occurrence.value, then->occurrence.value);
         struct verdict verdict = judge_moments(checker, first->moment, then->moment);
+        if (is_remote(checker, first->occurrence.visit) ||
+            is_remote(checker, then->occurrence.visit))
+            verdict = weaker(verdict, possible(REASON_REMOTE_CODE));
         if (check->built_in &&
             object_of(checker->memory, set_only(&checker->memory->sets, first->resource))->kind !=
                 OBJECT_GLOBAL)

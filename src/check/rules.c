@@ -47,6 +47,8 @@ static const struct {
          "one side is a callback, which the code that was given it may never run beside the other"},
     [REASON_UNTRACKED_THREAD] =
         {NULL, "too many chains of calls start this thread to work out when it runs"},
+    [REASON_REMOTE_CODE] =
+        {NULL, "the thread comes here only through several uncertain calls, or while it crashes"},
     [REASON_LOCKED_STATE] = {NULL, "glibc locks this state, though POSIX does not promise it"},
     [REASON_TYPES_DIFFER] =
         {NULL, "the two see the memory as different types, so they are probably different objects"},
@@ -127,7 +129,8 @@ enum level ceiling_of(const struct checker *checker, const struct access_class *
 {
     if (class->alone || (class->own & (OWN_FRESH | OWN_UNPROVED)) == OWN_FRESH)
         return LEVEL_SAFE;
-    if (class->own & OWN_FRESH || class->flags & (ACCESS_LOCKED_STATE | ACCESS_DOUBTFUL))
+    if (class->own & OWN_FRESH ||
+        class->flags & (ACCESS_LOCKED_STATE | ACCESS_DOUBTFUL | ACCESS_REMOTE))
         return LEVEL_POSSIBLE;
     return by_thread_kind(checker->threads, class->moment.thread).level;
 }
@@ -367,6 +370,8 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     const struct object *object = object_of(checker->memory, conflict->extents[0]->target);
     unsigned either = a->flags | b->flags;
 
+    if (either & ACCESS_REMOTE)
+        return possible(REASON_REMOTE_CODE);
     if (either & ACCESS_LOCKED_STATE)
         return possible(REASON_LOCKED_STATE);
     if (either & ACCESS_SHARED_OWNER)

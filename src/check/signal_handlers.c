@@ -1,6 +1,7 @@
 /* A lock that a signal handler takes while the code that it interrupted may hold it. */
 #include <string.h>
 
+#include "check/remote.h"
 #include "check/rules.h"
 #include "check/sites.h"
 
@@ -41,6 +42,8 @@ static struct verdict judge(struct checker *checker, struct occurrence handler,
         return (struct verdict){LEVEL_SAFE, REASON_NONE};
     if (thread->kind == THREAD_CALLBACK)
         return possible(REASON_CALLBACK);
+    if (is_remote(checker, handler.visit))
+        return possible(REASON_REMOTE_CODE);
     if (wanted->targets != held->targets)
         return possible(REASON_VAGUE_LOCK);
     if (lock_types(checker->locksets, wanted->targets) & TYPE_RECURSIVE)

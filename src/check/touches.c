@@ -2,7 +2,7 @@
 
 #include "check/sites.h"
 
-enum { LONGEST_ACCESSOR = 120, SHALLOW = 4 };
+enum { LONGEST_ACCESSOR = 120, MOST_ACCESSOR_TOUCHES = 48, SHALLOW = 4 };
 /* How many values on a use of a loaded pointer is looked for. */
 enum { NEARBY = 200 };
 
@@ -158,7 +158,7 @@ static void add_through_call(struct touch_index *index, touch_vec *touches, path
     value_id call = node_at(checker->paths, id)->last,
              result = terminator_of(program, range_end(function->blocks) - 1)->a;
     const touch_vec *inner = locked_touches(index, callee);
-    for (uint32_t i = 0; i < inner->count; i++) {
+    for (uint32_t i = 0; inner->count <= MOST_ACCESSOR_TOUCHES && i < inner->count; i++) {
         struct touch touch = inner->items[i];
         touch.validated |= tests_before(checker, inner, &touch);
         touch.yields =

@@ -73,7 +73,7 @@ static void bind_user_models(struct library *library, struct program *program)
     }
 }
 
-/* `open` are the functions that have neither a body nor a user's model. A name with a * is a
+/* `open` are the functions that the model may apply to. A name with a * is a
  * fallback, for those that no earlier entry names. */
 static void bind_built_in(struct library *library, struct program *program, const id_vec *open,
                           const struct model *model)
@@ -112,10 +112,13 @@ struct library *library_bind(struct program *program, const struct config *user,
     library->warnings = ARENA_NEW(arena, string_vec);
     library->bindings = ARENA_ARRAY(arena, struct binding *, program->functions.count);
     bind_user_models(library, program);
-    id_vec open = {0};
-    for (function_id id = 1; id < program->functions.count; id++)
+    id_vec open = {0}, unbound = {0};
+    for (function_id id = 1; id < program->functions.count; id++) {
         if (!library->bindings[id] && !function_at(program, id)->blocks.count)
             VEC_PUSH(arena, open, id);
+        if (!library->bindings[id])
+            VEC_PUSH(arena, unbound, id);
+    }
     for (const struct embedded_file *file = embedded_files; file->name; file++) {
         if (!ends_with(file->name, ".yaml"))
             continue;
@@ -125,7 +128,9 @@ struct library *library_bind(struct program *program, const struct config *user,
             return NULL;
         VEC_PUSH(arena, library->built_in, config);
         for (unsigned i = 0; i < config->functions_count; i++)
-            bind_built_in(library, program, &open, &config->functions[i]);
+            bind_built_in(library, program,
+                          same_string(file->name, "allocators.yaml") ? &unbound : &open,
+                          &config->functions[i]);
     }
     assume_threaded(program);
     return library;

@@ -1,6 +1,7 @@
 /* Models bound to the functions of one program.
  *
- * A user's model replaces a function's body. A built-in model applies only where there is none. */
+ * A user's model replaces a function's body. A built-in model applies only where there is none,
+ * unless it is of an allocator. */
 #ifndef MODEL_LIBRARY_H
 #define MODEL_LIBRARY_H
 #include "irparse/program.h"

@@ -107,7 +107,8 @@ static void return_from(const struct walk *walk, struct path_edge edge, uint64_t
     struct paths *paths = walk->paths;
     struct path_node exit = *node_at(paths, edge.callee_exit);
     struct path_state state = walk->state;
-    bool direct = edge.role == CALL_DIRECT;
+    bool direct =
+        edge.role == CALL_DIRECT && !(instance_traits(paths, edge.callee) & FRAME_TANGLED);
     if (direct)
         state.locks = locks_after_call(paths->locksets, state.locks, walk->at, touched, exit.locks);
     if (paths->idioms->roles[walk->at] == ROLE_CONDITIONAL)
@@ -129,7 +130,8 @@ static uint64_t released_by(const struct walk *walk, struct callee callee)
 {
     struct paths *paths = walk->paths;
     if (!walk->state.locks || callee.role != CALL_DIRECT ||
-        !paths->summaries[callee.frame].touched_locks)
+        !paths->summaries[callee.frame].touched_locks ||
+        paths->summaries[callee.frame].traits & FRAME_TANGLED)
         return 0;
     instance_id bare = instance_for(paths, callee.frame, callee_arguments(walk, callee), 0);
     if (paths->summaries[callee.frame].traits & FRAME_RECURSIVE &&
@@ -159,7 +161,7 @@ static void enter(const struct walk *walk, struct callee callee, bool repeats)
     edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), locks.passed);
     if (add_edge(walk, edge))
         VEC_PUSH(paths->arena, instance_at(paths, edge.callee)->callers, walk->node);
-    if (callee.role == CALL_DIRECT)
+    if (callee.role == CALL_DIRECT && !(instance_traits(paths, edge.callee) & FRAME_TANGLED))
         note_release(walk, instance_at(paths, edge.callee)->released);
     edge.kind = EDGE_RETURN;
     edge.inherited = 0;

@@ -45,11 +45,11 @@ static void enqueue_callers(struct paths *paths, instance_id id)
 /* An exit has no code of its own: it is the callers that must be walked again. */
 static void changed(struct paths *paths, path_node_id id)
 {
-    if (!node_at(paths, id)->exit) {
+    const struct path_node *node = node_at(paths, id);
+    if (!node->exit)
         enqueue(paths, id);
-        return;
-    }
-    enqueue_callers(paths, node_at(paths, id)->instance);
+    else if (!(instance_traits(paths, node->instance) & FRAME_TANGLED) || node->exit != EXIT_RETURN)
+        enqueue_callers(paths, node->instance);
 }
 
 void note_release(const struct walk *walk, uint64_t mask)
@@ -123,7 +123,7 @@ static uint64_t edge_key(path_node_id from, const struct path_edge *edge)
     uint32_t details = (uint32_t)edge->successor << 16 | (uint32_t)edge->kind << 8 | edge->failed;
     const uint32_t words[] = {from,           edge->to,        edge->callee, edge->callee_exit,
                               edge->function, edge->inherited, details};
-    return hash_bytes(words, sizeof words);
+    return hash_words(words, sizeof words);
 }
 
 /* A node's first few edges are searched in its list, and the rest in a table. */
@@ -193,7 +193,7 @@ static uint32_t instance_limit(const struct paths *paths, frame_id frame)
         limit = 2 * limit + (size < SMALL_FUNCTION ? 2 * summary->call_sites : 0);
     else if (size < SMALL_FUNCTION)
         limit += summary->call_sites;
-    return paths->budget > 0 ? limit : 0;
+    return paths->budget > 0 && !(summary->traits & FRAME_TANGLED) ? limit : 0;
 }
 
 /* Precision goes in steps: first the numbers, then the targets, and last the ownership. */
@@ -251,7 +251,7 @@ instance_id instance_for(struct paths *paths, frame_id frame, struct datum *argu
              (struct path_node){.instance = id, .first = entry, .last = entry, .locks = locks});
     /* Recursion would otherwise be walked again as each of its functions is found to return. */
     if (paths->summaries[frame].traits & FRAME_RECURSIVE &&
-        !(paths->summaries[frame].traits & FRAME_SPLITS))
+        (paths->summaries[frame].traits & (FRAME_SPLITS | FRAME_TANGLED)) != FRAME_SPLITS)
         add_node(paths, (struct path_node){.instance = id, .exit = EXIT_RETURN});
     run(paths, id);
     return id;

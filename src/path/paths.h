@@ -82,9 +82,12 @@ enum frame_trait {
     FRAME_CREATES = 1 << 3,
     FRAME_THROWS = 1 << 4,
     FRAME_RECURSIVE = 1 << 5, /* and has a return; unlike the others, not passed on to callers */
+    /* Likewise: one of hundreds that can all call each other. Following locks through those has no
+     * end, so a call to one is taken to leave the locks as they were. */
+    FRAME_TANGLED = 1 << 6,
 };
 
-enum { HEAVY_FRAME = 1500 };
+enum { HEAVY_FRAME = 1500, TANGLE_FRAMES = 500 };
 
 /* What a frame may do, with all that it calls. */
 struct frame_summary {
@@ -103,6 +106,7 @@ struct paths {
     struct idioms *idioms;
     struct locksets *locksets;
     struct frame_summary *summaries; /* by frame */
+    bool *heavy_frames;
     VEC(struct instance) instances;
     VEC(struct path_node) nodes;
     VEC(struct path_edge) edges;
@@ -119,6 +123,8 @@ struct paths {
 struct paths *find_paths(struct values *values);
 /* The thread objects that a call may join, itself or in what it calls. */
 set_id joined_by_call(struct paths *paths, frame_id frame, value_id call);
+/* A call on a branch that never returns, into a great deal of code. */
+bool is_crash_report(const struct paths *paths, value_id call, frame_id callee);
 /* False if an instance's own pointers rule out a callee that its frame may have. */
 bool callee_applies(const struct paths *paths, const struct evaluation *evaluation, value_id call,
                     struct callee callee);

@@ -98,6 +98,14 @@ static bool model_touches_shared(struct paths *paths, frame_id frame, value_id c
     return model->allocates;
 }
 
+bool is_crash_report(const struct paths *paths, value_id call, frame_id callee)
+{
+    const struct program *program = paths->program;
+    const struct value *exit = terminator_of(program, value_at(program, call)->block);
+    return paths->heavy_frames && paths->heavy_frames[callee] && exit->op == OP_STOP &&
+           exit->block != function_at(program, function_of(program, call))->blocks.first;
+}
+
 static void note_call(struct paths *paths, frame_id frame, value_id call, id_vec *callees_here)
 {
     struct frame_summary *summary = &paths->summaries[frame];
@@ -110,8 +118,11 @@ static void note_call(struct paths *paths, frame_id frame, value_id call, id_vec
             summary->traits |= FRAME_SPLITS | FRAME_CREATES;
         if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)
             summary->traits |= FRAME_MATTERS | FRAME_ORDERS;
-        if (callee.frame &&
-            (callee.role == CALL_DIRECT || callee.role == CALL_BACK || callee.role == CALL_ESCAPED))
+        if (callee.frame && callee.role == CALL_DIRECT &&
+            is_crash_report(paths, call, callee.frame))
+            summary->traits |= FRAME_MATTERS;
+        else if (callee.frame && (callee.role == CALL_DIRECT || callee.role == CALL_BACK ||
+                                  callee.role == CALL_ESCAPED))
             VEC_PUSH(paths->arena, *callees_here, callee.frame);
         if (binding && binding->model->does)
             note_effect(paths, frame, call, binding);
@@ -178,13 +189,13 @@ static void keep_named_functions(struct paths *paths)
 static void include(struct paths *paths, struct frame_summary *summary,
                     const struct frame_summary *other)
 {
-    summary->traits |= other->traits & ~FRAME_RECURSIVE;
+    summary->traits |= other->traits & ~(FRAME_RECURSIVE | FRAME_TANGLED);
     summary->touched_locks |= other->touched_locks;
     summary->weight = MIN(summary->weight + other->weight, HEAVY_FRAME);
     summary->joined = set_union(&paths->values->memory->sets, summary->joined, other->joined);
 }
 
-void summarise_frames(struct paths *paths)
+static void summarise_all(struct paths *paths)
 {
     uint32_t count = paths->values->pointers->frames.count;
     paths->summaries = ARENA_ARRAY(paths->arena, struct frame_summary, count);
@@ -209,6 +220,24 @@ void summarise_frames(struct paths *paths)
             include(paths, summary, &whole);
             summary->traits |=
                 components.cyclic[components.order[i]] && summary->returns ? FRAME_RECURSIVE : 0;
+            summary->traits |= end - first >= TANGLE_FRAMES ? FRAME_TANGLED : 0;
         }
     }
+}
+
+/* Through its report of a failed assertion, nearly every function of a large program can call
+ * every other. What that report does cannot matter to its callers, so it is left out of theirs. */
+void summarise_frames(struct paths *paths)
+{
+    uint32_t count = paths->values->pointers->frames.count;
+    bool *heavy = ARENA_ARRAY(paths->arena, bool, count), any = false;
+    summarise_all(paths);
+    for (frame_id frame = 1; frame < count; frame++) {
+        heavy[frame] = paths->summaries[frame].weight >= HEAVY_FRAME &&
+                       !(paths->summaries[frame].traits & FRAME_THROWS);
+        any |= heavy[frame] && paths->summaries[frame].traits & FRAME_RECURSIVE;
+    }
+    paths->heavy_frames = heavy;
+    if (any)
+        summarise_all(paths);
 }

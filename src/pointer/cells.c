@@ -83,6 +83,9 @@ static uint32_t add_cell(struct solver *solver, target_id target, member_id memb
     struct cell fresh = {.target = target, .member = member};
     fresh.stored = add_node(solver);
     fresh.loaded = add_node(solver);
+    if (object.kind == OBJECT_WORLD && object.layout)
+        solver->nodes.items[fresh.stored].usage = solver->nodes.items[fresh.loaded].usage =
+            solver->member_usage[member_containing(solver->program, object.layout, where->offset)];
     fresh.next = is_exact(where) ? before.exact_cells : before.other_cells;
     uint32_t id = VEC_PUSH(solver->arena, solver->cells, fresh);
     struct object_contents *contents = contents_of(solver, where->object);

@@ -45,6 +45,14 @@ static void store_initials(struct solver *solver, const struct global *global, t
             pointee ? cell_at(solver, target_offset(memory, start, initial.offset, 0), 0, 0) : NULL;
         if (cell)
             add_target(solver, cell->stored, target_offset(memory, pointee, initial.number, 0));
+        member_id member = initial.function ? type_locate(solver->program,
+                                                          global->source_type ? global->source_type
+                                                                              : global->layout,
+                                                          initial.offset, 1)
+                                                  .member
+                                            : 0;
+        if (member)
+            add_target(solver, functions_in_member(solver, member), pointee);
     }
 }
 
@@ -107,10 +115,21 @@ static void constrain_access(struct solver *solver, frame_id frame, const struct
                         .other = node,
                         .detail = address_member(solver->program, value->a),
                         .size = (uint32_t)value->number};
+    bool is_code = holds_only_code(solver, rule.detail);
+    if (is_code && node) {
+        rule.other = add_node(solver);
+        solver->nodes.items[rule.other].usage = USED_AS_CODE;
+        add_rule(solver, rule.other, (struct rule){RULE_COPY_CODE, node, .detail = rule.detail});
+    }
     add_rule(solver, address, rule);
     rule.kind = RULE_STORE;
     rule.other = value_node(solver, frame, value->b);
     add_rule(solver, address, rule);
+    enum op root = value_at(solver->program, address_root(solver->program, value->a))->op;
+    bool may_hit_member = !rule.detail && root != OP_GLOBAL && root != OP_STACK &&
+                          value_at(solver->program, value->b)->op == OP_FUNCTION;
+    if (is_code || may_hit_member)
+        add_copy(solver, rule.other, functions_in_member(solver, rule.detail));
 }
 
 static void constrain_value(struct solver *solver, frame_id frame, value_id id)

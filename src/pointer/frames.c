@@ -106,6 +106,7 @@ void plan_frames(struct solver *solver)
     struct components components = find_components(scratch, callees, program->functions.count);
     solver->plans = ARENA_ARRAY(solver->arena, struct function_plan, program->functions.count);
     solver->slot_of = ARENA_ARRAY(solver->arena, uint32_t, program->values.count);
+    find_usage(solver, components.order);
     solver->copy_budget = BASE_BUDGET;
     for (uint32_t i = 0; i < program->functions.count; i++) {
         function_id id = components.order[i];
@@ -146,6 +147,10 @@ frame_id frame_for(struct solver *solver, function_id function, frame_id caller,
     struct frame frame = {function, copy ? caller : 0, copy ? call : 0, solver->nodes.count - 1};
     frame_id id = VEC_PUSH(solver->arena, solver->pointers->frames, frame);
     VEC_EXTEND(solver->arena, solver->nodes, (size_t)frame.first_node + plan->slot_count);
+    struct range values = function_at(solver->program, function)->values;
+    for (value_id at = values.first; at < range_end(values); at++)
+        if (solver->slot_of[at] && value_at(solver->program, at)->op != OP_FUNCTION)
+            solver->nodes.items[value_node(solver, id, at)].usage = solver->usage_of[at];
     VEC_PUSH(solver->arena, solver->new_frames, id);
     if (copy)
         solver->copy_budget -= plan->slot_count;

@@ -90,6 +90,7 @@ struct pointers *pointers_solve(struct arena *arena, const struct library *libra
     do
         propagate(solver);
     while (resolve_mistyped_calls(solver));
+    drop_misplaced_callees(solver);
     find_shared_objects(solver);
     return pointers;
 }

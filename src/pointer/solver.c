@@ -45,21 +45,41 @@ static void overflow(struct solver *solver, node_id id, target_id target)
     add_target(solver, id, solver->merged_root);
     for (uint32_t i = 0; i < solver->nodes.items[id].targets.count; i++) {
         target_id member = solver->nodes.items[id].targets.items[i];
-        if (member != solver->merged_root && is_data(object_of(solver->memory, member)))
+        const struct object *object = object_of(solver->memory, member);
+        if (member != solver->merged_root &&
+            (is_data(object) || object->kind == object_of(solver->memory, target)->kind))
             merge_target(solver, member);
     }
+}
+
+/* A world's root may stand for functions too. */
+static bool is_kept_out(const struct node *node, const struct object *object)
+{
+    if (object->kind == OBJECT_FUNCTION)
+        return node->usage == USED_AS_DATA;
+    return node->usage == USED_AS_CODE && (object->kind != OBJECT_WORLD || object->layout);
+}
+
+static uint32_t room_for(const struct node *node, const struct object *object)
+{
+    return object->kind == OBJECT_FUNCTION && node->merged && node->usage != USED_AS_CODE
+               ? MOST_DATA_TARGETS
+               : MOST_TARGETS;
 }
 
 void add_target(struct solver *solver, node_id id, target_id target)
 {
     struct node *node = &solver->nodes.items[id];
-    if (!id || !target || (node->merged && is_merged(solver, target)) ||
-        has_target(solver, id, target))
+    if (!id || !target || (node->merged && is_merged(solver, target)))
         return;
-    bool data = is_data(object_of(solver->memory, target));
+    const struct object *object = object_of(solver->memory, target);
+    if (is_kept_out(node, object) || has_target(solver, id, target))
+        return;
+    bool data = is_data(object);
     if (target == solver->merged_root) {
         node->merged = true;
-    } else if (data ? node->data_count >= MOST_DATA_TARGETS : node->targets.count >= MOST_TARGETS) {
+    } else if (data ? node->data_count >= MOST_DATA_TARGETS
+                    : node->targets.count - node->data_count >= room_for(node, object)) {
         overflow(solver, id, target);
         return;
     }
@@ -79,6 +99,11 @@ static void fire_access(struct solver *solver, struct rule rule, target_id targe
         add_copy(solver, cell->loaded, rule.other);
     else if (cell)
         add_copy(solver, rule.other, cell->stored);
+    const struct object *object = object_of(solver->memory, target);
+    /* A table with an initialiser often has a layout of its own, whose members no world knows. */
+    if (rule.kind == RULE_LOAD && object->kind == OBJECT_WORLD && object->origin == WORLD_MERGED &&
+        holds_only_code(solver, rule.detail))
+        add_copy(solver, functions_in_member(solver, rule.detail), rule.other);
 }
 
 static void fire_expose(struct solver *solver, struct rule rule, target_id target)
@@ -98,6 +123,12 @@ static void fire(struct solver *solver, struct rule rule, target_id target)
     switch (rule.kind) {
     case RULE_COPY:
         add_target(solver, rule.other, target);
+        break;
+    case RULE_COPY_CODE:
+        if (target == solver->merged_root)
+            add_copy(solver, functions_in_member(solver, rule.detail), rule.other);
+        else
+            add_target(solver, rule.other, target);
         break;
     case RULE_APPLY:
         add_target(solver, rule.other,

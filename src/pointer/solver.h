@@ -12,6 +12,7 @@ typedef uint32_t node_id;
 
 enum rule_kind {
     RULE_COPY,       /* to node `other` */
+    RULE_COPY_CODE,  /* likewise, but the MERGED world becomes the functions in member `detail` */
     RULE_APPLY,      /* the address arithmetic `detail`, to node `other` */
     RULE_INSIDE,     /* any position from the target on, to node `other` */
     RULE_ANYWHERE,   /* any position in the object, to node `other` */
@@ -34,12 +35,15 @@ struct rule {
     uint32_t next;
 };
 
+enum usage { USED_AS_DATA = 1, USED_AS_CODE = 2 };
+
 struct node {
     id_vec targets; /* the first `fired` have been through the rules */
     uint32_t fired, data_count;
     uint32_t first_rule;
     set_id final; /* plus one, once asked for */
     bool queued, merged;
+    uint8_t usage; /* if just one, targets of the other kind are kept out */
 };
 
 /* Memory at one target that holds pointers. Overlapping cells feed each other's `loaded`. */
@@ -99,8 +103,10 @@ struct solver {
     VEC(struct object_contents) contents; /* by object */
     struct map cell_of, world_links, loads;
 
-    struct function_plan *plans; /* by function */
-    uint32_t *slot_of;           /* by value; 0 if it holds no address */
+    struct function_plan *plans;      /* by function */
+    uint32_t *slot_of;                /* by value; 0 if it holds no address */
+    uint8_t *usage_of, *member_usage; /* by value, and by member */
+    struct map member_functions;
     int64_t copy_budget;
     id_vec new_frames;
     target_id *global_targets, *function_targets;
@@ -133,6 +139,15 @@ const struct cell *cell_at(struct solver *solver, target_id target, uint32_t siz
 node_id attached_node(struct solver *solver, target_id target);
 void copy_block(struct solver *solver, target_id from, target_id to, uint32_t size);
 void absorb(struct solver *solver, target_id target, enum world world);
+
+/* usage.c */
+void find_usage(struct solver *solver, const uint32_t *callees_first);
+bool holds_only_code(const struct solver *solver, member_id member);
+/* What is stored in this member of any struct. Member 0 has what may be in any member. */
+node_id functions_in_member(struct solver *solver, member_id member);
+
+/* Once solved: a call through a member of merged memory goes only to what that member is given. */
+void drop_misplaced_callees(struct solver *solver);
 
 /* frames.c */
 void plan_frames(struct solver *solver);

@@ -13,7 +13,8 @@
 
 #define LIBCLANG_FUNCTIONS(EACH)                                                                   \
     EACH(getCString)                                                                               \
-    EACH(disposeString) EACH(CompilationDatabase_fromDirectory) EACH(CompilationDatabase_dispose)  \
+    EACH(disposeString)                                                                            \
+    EACH(CompilationDatabase_fromDirectory) EACH(CompilationDatabase_dispose)                      \
         EACH(CompilationDatabase_getAllCompileCommands) EACH(CompileCommands_dispose)              \
             EACH(CompileCommands_getSize) EACH(CompileCommands_getCommand)                         \
                 EACH(CompileCommand_getDirectory) EACH(CompileCommand_getFilename)                 \

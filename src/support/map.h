@@ -1,6 +1,8 @@
 /* A hash table from 64-bit keys to 32-bit values, in which 0 means "absent". Zeroed is empty. */
 #ifndef SUPPORT_MAP_H
 #define SUPPORT_MAP_H
+#include <string.h>
+
 #include "support/arena.h"
 
 struct map {
@@ -19,6 +21,20 @@ void map_clear(struct arena *arena, struct map *map);
 static inline uint64_t pair_key(uint32_t high, uint32_t low)
 {
     return (uint64_t)high << 32 | low;
+}
+
+/* For keys of a few 32-bit words. Unlike `hash_bytes`, it may change between releases. */
+static inline uint64_t hash_words(const void *data, size_t size)
+{
+    uint64_t hash = size;
+    for (size_t at = 0; at < size; at += 2 * sizeof(uint64_t)) {
+        uint64_t pair[2] = {0};
+        memcpy(pair, (const char *)data + at, MIN(size - at, sizeof pair));
+        __uint128_t product = (__uint128_t)(pair[0] ^ UINT64_C(0xa0761d6478bd642f)) *
+                              (pair[1] ^ hash ^ UINT64_C(0xe7037ed1a0b428db));
+        hash = (uint64_t)product ^ (uint64_t)(product >> 64);
+    }
+    return hash;
 }
 
 static inline uint64_t hash_mix(uint64_t key)

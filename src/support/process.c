@@ -6,6 +6,7 @@
 #include <spawn.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -89,6 +90,8 @@ bool process_fork(struct process *process)
     pid_t id = fork();
     for (int i = 0; id == 0 && i < CHANNEL_COUNT; i++)
         dup2(process->channels[i], i + 1);
+    if (id == 0)
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (id < 0)
         close_channels(process);
     process->id = MAX(id, 0);

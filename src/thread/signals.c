@@ -74,8 +74,11 @@ signals_id signals_so_far(struct threads *threads, signals_id id)
     struct signals state = *signals_at(threads, id);
     if (!state.cleared && !state.waited)
         return id;
+    VEC_EXTEND(threads->arena, threads->so_far, id + 1);
     state.cleared = state.waited = 0;
-    return state_id(threads, state);
+    if (!threads->so_far.items[id])
+        threads->so_far.items[id] = state_id(threads, state);
+    return threads->so_far.items[id];
 }
 
 enum step { STEP_WAIT, STEP_PASS, STEP_SIGNAL, STEP_CLEAR };

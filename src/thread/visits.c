@@ -3,8 +3,9 @@
 
 /* Per instance and thread. Past these, entry states are merged. */
 enum { MOST_LOCK_CONTEXTS = 32, FEWEST_LOCK_CONTEXTS = 6, MOST_MOMENTS = 3 };
-/* Past this many visits in all, they are merged at once. */
-enum { BASE_VISITS = 2000, VISITS_PER_INSTANCE = 2 };
+/* Past this many visits in all, they are merged at once; and past MANY_VISITS, so are lock
+ * contexts. */
+enum { BASE_VISITS = 2000, VISITS_PER_INSTANCE = 2, MANY_VISITS = 60000 };
 
 struct family {
     uint32_t count;
@@ -47,7 +48,7 @@ lockset_id locks_held(struct threads *threads, visit_id visit, path_node_id node
 static struct family *family_of(struct search *search, const uint32_t *words, size_t count)
 {
     struct arena *arena = search->threads->arena;
-    uint32_t *index = map_slot(arena, &search->family_of, hash_bytes(words, count * sizeof *words));
+    uint32_t *index = map_slot(arena, &search->family_of, hash_words(words, count * sizeof *words));
     if (!*index)
         *index = VEC_PUSH(arena, search->families, (struct family){0}) + 1;
     return &search->families.items[*index - 1];
@@ -126,14 +127,17 @@ static void add_visit(struct search *search, struct visit visit)
                               visit.entry.lifetimes,
                               visit.entry.signals};
     enum { WITHOUT_LOCKS = 6, WITHOUT_MOMENT = 7 };
-    if (!map_add(threads->arena, &search->seen, hash_bytes(words, sizeof words)))
+    if (!map_add(threads->arena, &search->seen, hash_words(words, sizeof words)))
         return;
-    bool scarce =
-        threads->visits.count > BASE_VISITS + threads->paths->instances.count * VISITS_PER_INSTANCE;
+    uint32_t allowance = BASE_VISITS + threads->paths->instances.count * VISITS_PER_INSTANCE;
+    bool scarce = threads->visits.count > allowance;
+    uint32_t contexts = !scarce                               ? MOST_LOCK_CONTEXTS
+                        : threads->visits.count < MANY_VISITS ? FEWEST_LOCK_CONTEXTS
+                                                              : 1;
     struct family *family = family_of(search, words, WITHOUT_MOMENT);
     if (!family->count) {
         struct family *any_locks = family_of(search, words, WITHOUT_LOCKS);
-        if (any_locks->count++ >= (scarce ? FEWEST_LOCK_CONTEXTS : MOST_LOCK_CONTEXTS)) {
+        if (any_locks->count++ >= contexts) {
             merge_into(search, any_locks, visit);
             return;
         }

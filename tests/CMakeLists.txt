@@ -1,4 +1,6 @@
 pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+# The system's Python is the one that sees the system's selenium.
+find_program(Python3_EXECUTABLE python3 HINTS /usr/bin)
 find_package(Python3 COMPONENTS Interpreter)
 if(NOT CMOCKA_FOUND OR NOT Python3_FOUND)
   message(STATUS "The tests need cmocka and Python 3; ./dev test installs them")

@@ -1,5 +1,6 @@
 """What the tests share: running racecheck and clang in a scratch folder."""
 
+import atexit
 import json
 import os
 import re
@@ -13,6 +14,11 @@ TESTS = Path(__file__).resolve().parent
 ROOT = TESTS.parent
 RACECHECK = os.environ.get("RACECHECK", str(ROOT / "build" / "racecheck"))
 BANK = ROOT / "samples" / "bank.c"
+
+# No test may touch the user's cache, or depend on their git settings.
+CACHE_HOME = tempfile.TemporaryDirectory()
+atexit.register(CACHE_HOME.cleanup)
+os.environ.update(XDG_CACHE_HOME=CACHE_HOME.name, GIT_CONFIG_GLOBAL=os.devnull)
 
 
 def racecheck(*arguments, **options):
@@ -28,6 +34,16 @@ def report(*arguments, **options):
     result = json.loads(done.stdout)
     assert done.returncode == bool(result["findings"])
     return result
+
+
+def objects(result):
+    return [finding["object"] for finding in result["findings"]]
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, timeout=600, **options)
+    assert done.returncode == 0, done
+    return done.stdout.decode()
 
 
 LLVM = int(re.search(rb"LLVM (\d+)", racecheck("--version").stdout)[1])

@@ -6,17 +6,13 @@ import sys
 import unittest
 
 from harness import (BANK, INSTALLED_CLANGS, LLVM, READABLE_CLANGS, ROOT, TESTS, ScratchTest,
-                     racecheck, report)
+                     objects, racecheck, report, run)
 
 sys.path.insert(0, str(ROOT / "bench"))
 import generators  # noqa: E402
 
 RACY = TESTS / "cases" / "races" / "one-side-locked.c"
 SAFE = TESTS / "cases" / "races" / "threads-in-loop-safe.c"
-
-
-def objects(result):
-    return [finding["object"] for finding in result["findings"]]
 
 
 class GoodInput(ScratchTest):
@@ -47,6 +43,42 @@ class GoodInput(ScratchTest):
                           "pthread_create(&t, 0, work, 0); own++; return shared; }")
         bitcode = self.compile(worker, "worker.bc", "-g", "-emit-llvm")
         self.assertEqual(objects(report(main, bitcode)), ["shared"])
+
+    def test_an_archive_gives_the_members_that_are_needed(self):
+        worker = self.write("a-worker-with-a-long-name.c",
+                            "int shared; void *work(void *p) { shared++; return p; }")
+        main = self.write("main.c", "#include <pthread.h>\nextern int shared; void *work(void *);\n"
+                          "int main(void) { pthread_t t; pthread_create(&t, 0, work, 0);\n"
+                          "return shared; }")
+        members = [self.compile(worker, worker.stem + ".o", "-g", "-flto"),
+                   self.compile(RACY, "other.o", "-g", "-flto=thin"),
+                   self.compile(SAFE, "native.o")]
+        for flags in ("rcS", "rcST"):
+            archive = self.folder / f"lib{flags}.a"
+            run("ar", flags, archive, *members)
+            self.assertEqual(objects(report(main, archive)), ["shared"])
+            self.assertEqual(objects(report(archive)), ["stock"])
+        cut = self.write("cut.a", (self.folder / "librcS.a").read_bytes()[:900])
+        self.assert_refused(racecheck(cut), cut, "truncated")
+
+    def test_objects_that_carry_ir(self):
+        fat = self.compile(RACY, "fat.o", "-g", "-flto", "-ffat-lto-objects")
+        self.assertEqual(objects(report(fat)), ["stock"])
+        self.assert_refused(racecheck(self.compile(RACY, "gcc.o", "-flto", clang="gcc")), "gcc's")
+
+    def test_a_tangle_of_functions_neither_hangs_nor_hides_a_race(self):
+        count = 700
+        source = "#include <pthread.h>\nint hits, pick; pthread_mutex_t m[8];\n"
+        source += "".join(f"void f{i}(void);" for i in range(count))
+        source += "".join(
+            f"\nvoid f{i}(void) {{ if (pick > {i}) pthread_mutex_unlock(&m[{i % 8}]);"
+            f" if (pick) f{(i + 1) % count}(); if (pick == 3) f{i * 7 % count}();"
+            f" if (pick < {i}) pthread_mutex_lock(&m[{i % 8}]); }}" for i in range(count))
+        source += """void *work(void *p) { hits++; f0(); return p; }
+            int main(int n) { pthread_t t; pick = n; pthread_create(&t, 0, work, 0); work(0); }"""
+        result = report("--checks", "data-race", self.write("tangle.c", source.replace(
+            "int n)", "int n, char **v)")))
+        self.assertEqual(objects(result), ["hits"])
 
     def test_a_file_name_is_never_an_option_or_a_command(self):
         name = "-o $(x) \"y\".c"

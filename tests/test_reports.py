@@ -72,6 +72,29 @@ class Reports(ScratchTest):
         text = racecheck(source).stdout.decode()
         self.assertIn("1 more with the same cause ('account->lock' is not held in deposit())", text)
 
+    def test_one_bulk_write_is_one_finding(self):
+        source = self.write("wipe.c", """#include <pthread.h>\n#include <string.h>
+            struct { int a, b, c; } state;
+            void *work(void *p) { return p + state.a + state.b + state.c; }
+            int main(void) { pthread_t t; pthread_create(&t, 0, work, 0);
+                             memset(&state, 0, sizeof state); }""")
+        self.assertEqual([f["object"] for f in report(source)["findings"]], ["state"])
+
+    def test_merge_unites_reports_and_reads_every_stored_one(self):
+        transfer = CASES / "deadlocks" / "opposite-order.c"
+        parts = [self.write(f"parts/{n}.json", json.dumps(report(source)))
+                 for n, source in enumerate((BANK, transfer, BANK))]
+        merged = report("merge", *parts)
+        self.assertEqual(merged["findings"], report(transfer)["findings"] + report(BANK)["findings"])
+        self.assertEqual(report("merge", self.folder / "parts"), merged)
+        stored = TESTS / "formats" / "report-v1.json"
+        self.assertTrue(contains(report("merge", stored), json.loads(stored.read_text())))
+        for contents, cause in (("{", "bad JSON"), ("[]", "not a racecheck report"),
+                                ('{"schema": 9, "findings": []}', "newer"),
+                                ('{"schema": 1, "findings": [{}]}', "finding 1")):
+            self.assert_refused(racecheck("merge", self.write("bad.json", contents)),
+                                "bad.json", cause)
+
     def test_a_deadlock_has_an_interleaving(self):
         [finding] = report(CASES / "deadlocks" / "three-thread-cycle.c")["findings"]
         self.assertEqual(len(finding["interleaving"]), 6)

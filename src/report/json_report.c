@@ -12,13 +12,11 @@ static void set_count(json_t *object, const char *key, size_t count)
     json_object_set_new(object, key, json_integer((json_int_t)count));
 }
 
-static json_t *with_location(struct arena *arena, json_t *object, const struct location *location,
-                             bool column)
+static json_t *with_location(struct arena *arena, json_t *object, const struct location *location)
 {
     set_string(arena, object, "file", location->file);
     set_count(object, "line", location->line);
-    if (column)
-        set_count(object, "column", location->column);
+    set_count(object, "column", location->column);
     set_string(arena, object, "function", location->function);
     if (location_path(arena, location) != location->file)
         set_string(arena, object, "directory", location->directory);
@@ -29,18 +27,17 @@ static json_t *site_json(struct arena *arena, const struct site *site)
 {
     json_t *object = json_object(), *stack = json_array();
     set_string(arena, object, "role", site->role);
-    with_location(arena, object, &site->location, true);
+    with_location(arena, object, &site->location);
     set_string(arena, object, "action", site->action);
     set_string(arena, object, "process", site->process);
     set_string(arena, object, "thread", site->thread);
     set_string(arena, object, "thread_description", site->thread_phrase);
     if (site->created.file)
         json_object_set_new(object, "thread_created",
-                            with_location(arena, json_object(), &site->created, false));
+                            with_location(arena, json_object(), &site->created));
     json_object_set_new(object, "locks", json_texts(arena, &site->locks));
     for (uint32_t i = 0; i < site->stack.count; i++)
-        json_array_append_new(stack,
-                              with_location(arena, json_object(), &site->stack.items[i], false));
+        json_array_append_new(stack, with_location(arena, json_object(), &site->stack.items[i]));
     json_object_set_new(object, "stack", stack);
     json_t *lines = site->locked_lines.count ? json_array() : NULL;
     for (uint32_t i = 0; i < site->locked_lines.count; i++)
@@ -95,8 +92,8 @@ static json_t *assumptions_json(const struct report *report)
     for (uint32_t i = 0; i < report->assumptions.count; i++) {
         json_t *object = json_object();
         set_string(report->arena, object, "message", report->assumptions.items[i].message);
-        json_array_append_new(array, with_location(report->arena, object,
-                                                   &report->assumptions.items[i].location, false));
+        json_array_append_new(
+            array, with_location(report->arena, object, &report->assumptions.items[i].location));
     }
     return array;
 }

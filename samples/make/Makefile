@@ -1,0 +1,7 @@
+CFLAGS = -O2 -Wall -fconserve-stack
+SRCS = ../bank.c
+
+include racecheck.mk
+
+bank: $(SRCS)
+	$(CC) $(CFLAGS) -pthread -o $@ $^

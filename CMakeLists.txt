@@ -18,18 +18,21 @@ include(GNUInstallDirs)
 include(cmake/llvm.cmake)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libcyaml yaml-0.1 jansson)
+pkg_check_modules(DEPENDENCIES REQUIRED IMPORTED_TARGET libcyaml yaml-0.1 jansson libzstd)
 pkg_check_modules(XXHASH REQUIRED libxxhash)
 
 add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
                     $<$<BOOL:${RACECHECK_WERROR}>:-Werror>)
+# Before the sanitizers are turned on: the runtime goes into users' programs.
+include(cmake/runtime.cmake)
 if(RACECHECK_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -g -O1)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-file(GLOB EMBEDDED_FILES CONFIGURE_DEPENDS models/* src/report/page/*)
+file(GLOB EMBEDDED_FILES CONFIGURE_DEPENDS models/* src/report/page/* src/instrument/*.ll)
+list(APPEND EMBEDDED_FILES ${RUNTIME_OBJECT})
 add_custom_command(
   OUTPUT embedded_files.c
   COMMAND ${CMAKE_COMMAND} "-DFILES=${EMBEDDED_FILES}" -DOUTPUT=embedded_files.c
@@ -38,7 +41,7 @@ add_custom_command(
   VERBATIM)
 
 file(GLOB SOURCES CONFIGURE_DEPENDS src/*/*.c)
-list(FILTER SOURCES EXCLUDE REGEX "/cli/main\\.c$")
+list(FILTER SOURCES EXCLUDE REGEX "/src/(cli/main|runtime/[a-z_]+)\\.c$")
 add_library(racecheck_core STATIC ${SOURCES} embedded_files.c)
 target_include_directories(racecheck_core PUBLIC src PRIVATE ${XXHASH_INCLUDE_DIRS})
 target_compile_definitions(racecheck_core PUBLIC RACECHECK_VERSION="${PROJECT_VERSION}")

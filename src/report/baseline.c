@@ -5,6 +5,7 @@
 #include "report/report.h"
 #include "support/file.h"
 #include "support/intern.h"
+#include "support/json.h"
 #include "support/paths.h"
 
 static int compare_fingerprints(const void *left, const void *right)

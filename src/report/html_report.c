@@ -4,6 +4,7 @@
 #include "report/report.h"
 #include "report/source_lines.h"
 #include "support/embedded.h"
+#include "support/json.h"
 
 /* The page shows the source of this many sites of a finding. */
 enum { MOST_SHOWN_SITES = 12, LONGEST_LINE = 400 };

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "report/report.h"
+#include "support/json.h"
 
 static int index_of(const char *word, const char *const *words, int count)
 {

@@ -1,5 +1,6 @@
 /* The JSON report. docs/reports.md describes its fields. */
 #include "report/report.h"
+#include "support/json.h"
 
 static void set_string(struct arena *arena, json_t *object, const char *key, const char *value)
 {

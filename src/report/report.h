@@ -2,7 +2,7 @@
 #ifndef REPORT_REPORT_H
 #define REPORT_REPORT_H
 #include "check/finding.h"
-#include "support/json.h"
+#include "support/error.h"
 
 enum { REPORT_SCHEMA = 1 };
 
@@ -12,10 +12,12 @@ struct report_style {
 };
 
 void write_text_report(const struct report *report, struct report_style style, struct text *out);
+/* Without the summary. */
+void write_text_findings(const struct report *report, struct report_style style, struct text *out);
 void write_json_report(const struct report *report, struct report_style style, struct text *out);
 void write_sarif_report(const struct report *report, struct report_style style, struct text *out);
 void write_html_report(const struct report *report, struct report_style style, struct text *out);
-json_t *report_json(const struct report *report, struct report_style style);
+struct json_t *report_json(const struct report *report, struct report_style style);
 
 /* Fills an empty report. `name` is for messages. */
 bool read_json_report(const char *name, const struct text *contents, struct report *report,

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "report/report.h"
+#include "support/json.h"
 #include "support/paths.h"
 
 #define SOURCE_ROOT "SRCROOT"

@@ -233,10 +233,22 @@ static void put_summary(struct printer *printer, const struct report *report)
              report->access_count == 1 ? "" : "es", report->seconds, summary_remarks(report));
 }
 
+static struct printer printer_for(const struct report *report, struct report_style style,
+                                  struct text *out)
+{
+    return (struct printer){out, report->arena, style.colour, report->execution.runs,
+                            .sources = {report->arena, .overlay = report->overlay}};
+}
+
+void write_text_findings(const struct report *report, struct report_style style, struct text *out)
+{
+    struct printer printer = printer_for(report, style, out);
+    put_findings(&printer, &report->findings);
+}
+
 void write_text_report(const struct report *report, struct report_style style, struct text *out)
 {
-    struct printer printer = {out, report->arena, style.colour, report->execution.runs,
-                              .sources = {report->arena, .overlay = report->overlay}};
+    struct printer printer = printer_for(report, style, out);
     put_findings(&printer, &report->findings);
     put_safe(&printer, &report->safe);
     if (style.stats)

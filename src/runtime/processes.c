@@ -1,0 +1,268 @@
+/* Processes: fork, exec, spawn, exit and wait. */
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+
+#include "runtime/runtime.h"
+
+/* The actor that a fork in progress will become. */
+static _Thread_local struct actor *forked;
+
+/* A process that is not a fork of a known one follows every spawn, as any may have led to it. */
+static uint64_t spawn_key(void)
+{
+    return make_key(KEY_SPAWN, 0, 0);
+}
+
+static struct process_record *process_with_id(pid_t id)
+{
+    struct process_record *process = session()->processes;
+    while (process && process->id != id)
+        process = process->next;
+    return process;
+}
+
+static void join_process(struct actor *actor, struct process_record *process, bool is_gone)
+{
+    for (struct actor *other = process->actors; other; other = other->next) {
+        if (other == actor)
+            continue;
+        submit(actor, (struct event){EVENT_JOIN, .other = other});
+        if (is_gone && !atomic_exchange(&other->ended, true))
+            submit(other, (struct event){.kind = EVENT_END});
+    }
+}
+
+void join_ended_processes(void)
+{
+    struct actor *actor = enter();
+    if (!actor)
+        return;
+    for (struct process_record *process = session()->processes; process; process = process->next)
+        if (process != this_process.record &&
+            (process->ended || (process->id && !is_process_alive(process->id))))
+            join_process(actor, process, false);
+    leave();
+}
+
+/* The child's actor is made here, because the parent goes on as soon as the child exists. */
+static void before_fork(void)
+{
+    struct actor *actor = enter();
+    if (!actor)
+        return;
+    struct process_record *own = this_process.record;
+    forked = start_actor(add_process(0, own->name, own), actor, current_stack());
+    forked->process->inherited_mappings = forked->process->shared_mappings = own->shared_mappings;
+    submit(actor, (struct event){EVENT_RELEASE, .address = spawn_key()});
+    for (uint32_t i = 0; i < actor->held_count; i++)
+        if (!is_shared_memory(actor->held[i].address)) {
+            forked->held = with_room(forked->held, forked->inherited_locks, &forked->held_capacity,
+                                     sizeof *forked->held);
+            forked->held[forked->inherited_locks++] = actor->held[i];
+        }
+    submit(actor, (struct event){EVENT_START, .other = forked});
+}
+
+static void in_parent(void)
+{
+    if (forked)
+        leave();
+}
+
+static void in_child(void)
+{
+    session_after_fork();
+    if (!forked) {
+        racecheck_thread = (struct thread_state){.calls = racecheck_thread.calls, .busy = true};
+        return;
+    }
+    (this_process.record = forked->process)->id = getpid();
+    this_process.is_first = false;
+    become(forked);
+    threads_after_fork();
+    mappings_after_fork();
+    watchdog_after_fork();
+    for (uint32_t i = 0; i < forked->inherited_locks; i++) {
+        struct held held = forked->held[i];
+        while (held.depth--)
+            submit(forked, (struct event){EVENT_LOCK, LOCKED_BY_TRYING | held.shared, held.address,
+                                          .stack = held.stack});
+    }
+    forked = NULL;
+    leave();
+}
+
+void start_process(const char *name)
+{
+    struct process_record *before_exec = process_with_id(getpid());
+    if (before_exec && before_exec->ended)
+        before_exec = NULL;
+    this_process.is_first = before_exec ? !before_exec->parent : true;
+    this_process.record =
+        add_process(getpid(), add_site_string(name),
+                    before_exec ? before_exec->parent : process_with_id(getppid()));
+    struct actor *actor = announce_actor(NULL, 0, 0);
+    become(actor);
+    threads_after_fork();
+    if (before_exec) {
+        join_process(actor, before_exec, true);
+        before_exec->ended = true;
+    } else {
+        submit(actor, (struct event){EVENT_ACQUIRE, .address = spawn_key()});
+    }
+    pthread_atfork(before_fork, in_parent, in_child);
+}
+
+int end_process(int status)
+{
+    struct process_record *own = this_process.record;
+    if (!own || own->id != getpid() || own->ended)
+        return status;
+    for (const struct process_record *other = session()->processes; other; other = other->next)
+        own->left_children |= other->parent == own && other->inherited_mappings &&
+                              other->shared_mappings && !other->ended &&
+                              is_process_alive(other->id);
+    own->ended = true;
+    racecheck_thread.busy = true;
+    return session()->options.supervised ? status : report_at_exit(status);
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier)
+INTERCEPTOR void _exit(int status)
+{
+    system_exit(end_process(status));
+}
+
+INTERCEPTOR void _Exit(int status)
+{
+    system_exit(end_process(status));
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static pid_t fork_process(void)
+{
+    pid_t child = REAL(fork)();
+    struct actor *made = forked;
+    forked = NULL;
+    if (made && child > 0)
+        made->process->id = child;
+    if (made && child < 0)
+        made->ended = made->process->ended = true;
+    make_noise_at_synchronisation();
+    return child;
+}
+
+INTERCEPTOR pid_t fork(void)
+{
+    return fork_process();
+}
+
+/* A child in its parent's memory would share the state of the parent's thread. */
+INTERCEPTOR pid_t vfork(void)
+{
+    return fork_process();
+}
+
+#define SPAWNER(name)                                                                              \
+    INTERCEPTOR int name(                                                                          \
+        pid_t *child, const char *path, const posix_spawn_file_actions_t *actions,                 \
+        const posix_spawnattr_t *attributes, char *const arguments[], char *const environment[])   \
+    {                                                                                              \
+        tell(EVENT_RELEASE, spawn_key(), 0, 0);                                                    \
+        return REAL(name)(child, path, actions, attributes, arguments, environment);               \
+    }
+
+SPAWNER(posix_spawn)
+SPAWNER(posix_spawnp)
+
+INTERCEPTOR int system(const char *command)
+{
+    tell(EVENT_RELEASE, spawn_key(), 0, 0);
+    int status = REAL(system)(command);
+    join_ended_processes();
+    return status;
+}
+
+INTERCEPTOR FILE *popen(const char *command, const char *mode)
+{
+    tell(EVENT_RELEASE, spawn_key(), 0, 0);
+    return REAL(popen)(command, mode);
+}
+
+INTERCEPTOR int pclose(FILE *stream)
+{
+    int status = REAL(pclose)(stream);
+    join_ended_processes();
+    return status;
+}
+
+static void before_waiting(pid_t wanted, int options)
+{
+    const struct process_record *child = session()->processes;
+    if (options & WNOHANG || !this_process.record)
+        return;
+    while (child && (child->ended ||
+                     (wanted > 0 ? child->id != wanted : child->parent != this_process.record)))
+        child = child->next;
+    if (child)
+        begin_wait(WAIT_PROCESS, 0, NULL, false);
+}
+
+/* A child that never ended in the session may have been a shell, or have become one. */
+static void reaped(pid_t id, bool has_ended)
+{
+    end_wait(NULL);
+    struct actor *actor = id > 0 && has_ended ? enter() : NULL;
+    if (!actor)
+        return;
+    struct process_record *child = process_with_id(id);
+    bool known = child && atomic_exchange(&child->ended, true);
+    if (child)
+        join_process(actor, child, true);
+    leave();
+    if (!known)
+        join_ended_processes();
+}
+
+static pid_t wait_for(pid_t wanted, int *status, int options, struct rusage *usage)
+{
+    int ending = 0;
+    before_waiting(wanted, options);
+    pid_t id = REAL(wait4)(wanted, &ending, options, usage);
+    reaped(id, WIFEXITED(ending) || WIFSIGNALED(ending));
+    if (status && id > 0)
+        *status = ending;
+    return id;
+}
+
+INTERCEPTOR pid_t wait(int *status)
+{
+    return wait_for(-1, status, 0, NULL);
+}
+
+INTERCEPTOR pid_t waitpid(pid_t wanted, int *status, int options)
+{
+    return wait_for(wanted, status, options, NULL);
+}
+
+INTERCEPTOR pid_t wait3(int *status, int options, struct rusage *usage)
+{
+    return wait_for(-1, status, options, usage);
+}
+
+INTERCEPTOR pid_t wait4(pid_t wanted, int *status, int options, struct rusage *usage)
+{
+    return wait_for(wanted, status, options, usage);
+}
+
+INTERCEPTOR int waitid(idtype_t type, id_t wanted, siginfo_t *details, int options)
+{
+    siginfo_t own = {0};
+    details = details ? details : &own;
+    before_waiting(type == P_PID ? (pid_t)wanted : -1, options);
+    int status = REAL(waitid)(type, wanted, details, options);
+    reaped(status ? 0 : details->si_pid, !status && details->si_code <= CLD_DUMPED);
+    return status;
+}

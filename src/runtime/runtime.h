@@ -1,0 +1,137 @@
+/* What the parts of the runtime share. It uses only libc, and exports only its hooks and the
+ * functions of libc that it stands in front of. */
+#ifndef RUNTIME_RUNTIME_H
+#define RUNTIME_RUNTIME_H
+#include <errno.h>
+#include <pthread.h>
+
+#include "detect/access.h"
+#include "detect/events.h"
+#include "detect/system.h"
+#include "runtime/interface.h"
+
+#define HOOK __attribute__((visibility("default")))
+/* Weak, so that a program may have a function of that name itself. */
+#define INTERCEPTOR __attribute__((visibility("default"), weak))
+#define REAL(name)                                                                                 \
+    __extension__({                                                                                \
+        static void *_Atomic real;                                                                 \
+        void *found = atomic_load_explicit(&real, memory_order_relaxed);                           \
+        (__typeof__(&(name)))(found ? found : (real = find_real(#name)));                          \
+    })
+
+/* Instrumented code reads the first four members. */
+struct thread_state {
+    uint64_t epoch;  /* as a record has it; 0 sends every access to the runtime */
+    uint64_t gap;    /* not 0: neighbouring accesses are not to be checked together */
+    uint64_t *calls; /* by depth: the site of the call, and above it its stack, once known */
+    uint32_t depth;
+    bool busy; /* in the runtime: what it calls, or a signal handler does, goes unseen */
+    bool ended;
+    struct actor *actor;
+    uint64_t random;
+};
+
+struct process_state {
+    struct process_record *record; /* NULL until the runtime has started */
+    uint32_t first_site;
+    bool sees_every_access; /* for noise, overlaps or a trace */
+    bool is_steered, is_first;
+};
+
+extern HOOK _Thread_local struct thread_state racecheck_thread;
+extern const struct image_tables racecheck_image;
+extern struct process_state this_process;
+
+void *find_real(const char *name);
+
+/* threads.c */
+/* Makes the calling thread this actor. */
+void become(struct actor *actor);
+bool adopt_thread(void);
+struct actor *announce_actor(struct actor *parent, uint32_t created_at, uint32_t name);
+void threads_after_fork(void);
+
+/* NULL if the runtime is to do nothing now. Otherwise `leave` must follow. */
+static inline struct actor *enter(void)
+{
+    struct thread_state *self = &racecheck_thread;
+    if (self->busy || (!self->actor && !adopt_thread()))
+        return NULL;
+    self->busy = true;
+    atomic_signal_fence(memory_order_seq_cst);
+    return self->actor;
+}
+
+static inline void leave(void)
+{
+    struct thread_state *self = &racecheck_thread;
+    self->epoch = this_process.sees_every_access ? 0 : (uint64_t)self->actor->epoch << 32;
+    atomic_signal_fence(memory_order_seq_cst);
+    self->busy = false;
+}
+
+/* hooks.c */
+uint32_t compute_stack(uint32_t depth);
+/* Between `enter` and `leave`. */
+void submit(struct actor *actor, struct event event);
+/* From an interceptor: enters, adds the stack if it is of use, submits and leaves. */
+void tell(enum event_kind kind, uint64_t address, uint64_t amount, unsigned flags);
+
+static inline uint32_t stack_at(uint32_t depth)
+{
+    uint32_t known = depth ? (uint32_t)(racecheck_thread.calls[depth - 1] >> 32) : 0;
+    return known || !depth ? known : compute_stack(depth);
+}
+
+static inline uint32_t current_stack(void)
+{
+    return stack_at(racecheck_thread.depth);
+}
+
+/* The kinds of thing outside memory that events can be about. */
+enum key_kind {
+    KEY_SPAWN = 1,
+    KEY_SIGNAL,
+    KEY_SOCKETS,
+    KEY_CHANNEL,
+    KEY_NAMED_SEMAPHORE,
+    KEY_SEMAPHORE_SET
+};
+
+uint64_t make_key(enum key_kind kind, uint64_t first, uint64_t second);
+
+/* mappings.c */
+/* The same for one byte of shared memory in every process, and for no other byte. */
+uint64_t location_of_address(uint64_t address);
+/* Whether a program that is not in the session could reach it. */
+bool is_open_to_outsiders(uint64_t address);
+void mappings_after_fork(void);
+
+/* noise.c */
+void make_noise_at_access(struct actor *actor, uint64_t address, uint32_t site);
+void make_noise_at_synchronisation(void);
+
+/* watchdog.c */
+void begin_wait(enum wait_kind kind, uint64_t address, struct actor *thread, bool shared);
+void end_wait(void *unused);
+void watchdog_after_fork(void);
+
+/* deadlocks.c: called again and again. True if it found one. */
+bool look_for_deadlock(void);
+
+/* processes.c */
+void start_process(const char *name);
+void join_ended_processes(void);
+/* Gives the status to exit with. */
+int end_process(int status);
+
+/* standalone.c: for a program that racecheck did not start. */
+void open_own_session(char **environment);
+void report_observation(const struct observation *observation);
+int report_at_exit(int status);
+
+/* steering.c */
+void steer_before_lock(void);
+void steer_after_allocation(uint64_t address, uint64_t size);
+#endif

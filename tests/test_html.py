@@ -20,7 +20,8 @@ class Page(ScratchTest):
                      "window-size=1400,900", *["no-sandbox"] * (os.geteuid() == 0)):
             options.add_argument(f"--{flag}")
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-        cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        driver = Service(shutil.which("chromedriver"))
+        cls.browser = webdriver.Chrome(service=driver, options=options)
         cls.addClassCleanup(cls.browser.quit)
 
     def tearDown(self):
@@ -74,6 +75,7 @@ class Page(ScratchTest):
 
     def test_hostile_text_stays_text(self):
         attack = "</script><img src=x onerror=alert(1)><!-- {{page.js}}"
-        self.open(self.write("<b>.c", BANK.read_text().replace("= amount;", f"= amount; // {attack}")))
+        source = BANK.read_text().replace("= amount;", f"= amount; // {attack}")
+        self.open(self.write("<b>.c", source))
         self.assertIn(attack, self.texts(".site")[1])
         self.assertEqual(self.texts("img"), [])

@@ -37,7 +37,8 @@ class Installed(ScratchTest):
 
     def test_cmake(self):
         build = self.folder / "build"
-        run("cmake", "-S", self.samples / "cmake", "-B", build, f"-DCMAKE_PREFIX_PATH={self.prefix}")
+        run("cmake", "-S", self.samples / "cmake", "-B", build,
+            f"-DCMAKE_PREFIX_PATH={self.prefix}")
         for target, summary in (("racecheck", "1 data race, 1 deadlock ("),
                                 ("racecheck-transfer", "\n1 deadlock (")):
             status, output = outcome("cmake", "--build", build, "--target", target)

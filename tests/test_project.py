@@ -31,7 +31,8 @@ class Database(ProjectTest):
         self.assertIn(b"src/tool.c does not compile", done.stderr)
         result = json.loads(done.stdout)
         self.assertEqual((objects(result), result["complete"]), (["legacy"], False))
-        self.assertEqual(racecheck("-p", "build", "--checks=deadlock", cwd=self.folder).returncode, 3)
+        done = racecheck("-p", "build", "--checks=deadlock", cwd=self.folder)
+        self.assertEqual(done.returncode, 3)
 
     def test_files_that_no_program_needs_are_a_library(self):
         self.write("src/counter.c", COUNTER + "int peek(void) { return hits; }")
@@ -59,9 +60,11 @@ class Cache(ProjectTest):
         home = tempfile.TemporaryDirectory()
         self.addCleanup(home.cleanup)
         self.cache, self.log = Path(home.name, "racecheck"), self.write("clang.log", "")
-        clang = self.write("clang", f'#!/bin/sh\necho >>{self.log}\nexec {READABLE_CLANGS[-1]} "$@"')
+        clang = self.write("clang",
+                           f'#!/bin/sh\necho >>{self.log}\nexec {READABLE_CLANGS[-1]} "$@"')
         clang.chmod(0o755)
-        self.environment = {**os.environ, "XDG_CACHE_HOME": home.name, "RACECHECK_CLANG": str(clang)}
+        self.environment = {**os.environ, "XDG_CACHE_HOME": home.name,
+                            "RACECHECK_CLANG": str(clang)}
         self.entries[2]["command"] = "gcc @flags.rsp -c ../src/server.c"
         self.write_database()
 

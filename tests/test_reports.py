@@ -85,7 +85,8 @@ class Reports(ScratchTest):
         parts = [self.write(f"parts/{n}.json", json.dumps(report(source)))
                  for n, source in enumerate((BANK, transfer, BANK))]
         merged = report("merge", *parts)
-        self.assertEqual(merged["findings"], report(transfer)["findings"] + report(BANK)["findings"])
+        self.assertEqual(merged["findings"],
+                         report(transfer)["findings"] + report(BANK)["findings"])
         self.assertEqual(report("merge", self.folder / "parts"), merged)
         stored = TESTS / "formats" / "report-v1.json"
         self.assertTrue(contains(report("merge", stored), json.loads(stored.read_text())))

@@ -39,7 +39,8 @@ class Baselines(ScratchTest):
             self.assertEqual(objects(report("--baseline", TESTS / "formats" / name, BANK)), [])
 
     def test_a_bad_baseline_is_refused_and_a_failed_run_keeps_a_good_one(self):
-        for contents, cause in (("<<<<<<< HEAD", ":1: bad JSON"), ("{}", "not a racecheck baseline"),
+        for contents, cause in (("<<<<<<< HEAD", ":1: bad JSON"),
+                                ("{}", "not a racecheck baseline"),
                                 ('{"baseline": 2, "findings": []}', "newer")):
             path = self.write("baseline.json", contents)
             self.assert_refused(racecheck("--baseline", path, BANK), path, cause)
@@ -58,7 +59,8 @@ class Suppressions(ScratchTest):
             self.assertEqual((objects(result), result["suppressed"], result["unused_suppressions"]),
                              (["second"], 1, []))
         for kind, note in (("deadlock", "matches no finding"), ("data-rcae", "names no kind")):
-            result = self.analyse(program=PROGRAM.replace("t++;", f"t++; // racecheck: ignore {kind}"))
+            program = PROGRAM.replace("t++;", f"t++; // racecheck: ignore {kind}")
+            result = self.analyse(program=program)
             self.assertEqual(objects(result), ["second", "first"])
             self.assertRegex(result["unused_suppressions"][0], f"a.c:6: .*{note}")
 
@@ -81,7 +83,8 @@ class Suppressions(ScratchTest):
             self.assert_refused(racecheck("--config", config, BANK), "c.yaml:2", cause)
 
     def test_thread_sanitizer_files(self):
-        for line, left in (("race:^bump$", ["first"]), ("race:wor", []), ("race_top:work", ["second"]),
+        for line, left in (("race:^bump$", ["first"]), ("race:wor", []),
+                           ("race_top:work", ["second"]),
                            ("race:src/*.c", []), ("race:first", ["second"])):
             path = self.write("tsan.supp", f"# Comment\r\n\r\n {line}\r\nthread:x\r\n")
             result = self.analyse("--suppressions", path)

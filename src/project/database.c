@@ -16,10 +16,10 @@
     EACH(disposeString)                                                                            \
     EACH(CompilationDatabase_fromDirectory)                                                        \
     EACH(CompilationDatabase_dispose)                                                              \
-    EACH(CompilationDatabase_getAllCompileCommands) EACH(CompileCommands_dispose)                  \
-        EACH(CompileCommands_getSize) EACH(CompileCommands_getCommand)                             \
-            EACH(CompileCommand_getDirectory) EACH(CompileCommand_getFilename)                     \
-                EACH(CompileCommand_getNumArgs) EACH(CompileCommand_getArg)
+    EACH(CompilationDatabase_getAllCompileCommands)                                                \
+    EACH(CompileCommands_dispose) EACH(CompileCommands_getSize) EACH(CompileCommands_getCommand)   \
+        EACH(CompileCommand_getDirectory) EACH(CompileCommand_getFilename)                         \
+            EACH(CompileCommand_getNumArgs) EACH(CompileCommand_getArg)
 
 struct libclang {
 #define DECLARE(name) __typeof__(clang_##name) *name;

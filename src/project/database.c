@@ -11,15 +11,21 @@
 #include "support/json.h"
 #include "support/paths.h"
 
+// clang-format off
 #define LIBCLANG_FUNCTIONS(EACH)                                                                   \
     EACH(getCString)                                                                               \
     EACH(disposeString)                                                                            \
     EACH(CompilationDatabase_fromDirectory)                                                        \
     EACH(CompilationDatabase_dispose)                                                              \
     EACH(CompilationDatabase_getAllCompileCommands)                                                \
-    EACH(CompileCommands_dispose) EACH(CompileCommands_getSize) EACH(CompileCommands_getCommand)   \
-        EACH(CompileCommand_getDirectory) EACH(CompileCommand_getFilename)                         \
-            EACH(CompileCommand_getNumArgs) EACH(CompileCommand_getArg)
+    EACH(CompileCommands_dispose)                                                                  \
+    EACH(CompileCommands_getSize)                                                                  \
+    EACH(CompileCommands_getCommand)                                                               \
+    EACH(CompileCommand_getDirectory)                                                              \
+    EACH(CompileCommand_getFilename)                                                               \
+    EACH(CompileCommand_getNumArgs)                                                                \
+    EACH(CompileCommand_getArg)
+// clang-format on
 
 struct libclang {
 #define DECLARE(name) __typeof__(clang_##name) *name;

@@ -27,7 +27,8 @@ message(STATUS "Using LLVM ${LLVM_VERSION} (${LLVM_CONFIG})")
 
 option(RACECHECK_STATIC_LLVM "Link LLVM's static parts, which start much faster" ON)
 llvm_config(LLVM_INCLUDE_DIR --includedir)
-llvm_config(LLVM_STATIC_LIBRARIES --link-static --libfiles core irreader bitreader linker passes)
+llvm_config(LLVM_STATIC_LIBRARIES --link-static --libfiles core irreader bitreader linker passes
+            native)
 
 add_library(racecheck_llvm INTERFACE)
 target_include_directories(racecheck_llvm SYSTEM INTERFACE ${LLVM_INCLUDE_DIR})

@@ -1,128 +1,12 @@
 #include "check/names.h"
 
-#include <inttypes.h>
 #include <string.h>
 
-/* Bytes within a type. `stride` is nonzero if they repeat. */
-struct span {
-    int64_t offset;
-    uint32_t size, stride;
-};
+#include "irparse/spelling.h"
 
 const char *function_name(const struct program *program, function_id function)
 {
     return string_at(program, function_at(program, function)->source_name);
-}
-
-static bool is_library_internal(const char *name)
-{
-    return starts_with(name, "_M_") || starts_with(name, "__") || starts_with(name, "_vptr");
-}
-
-static member_id member_covering(const struct program *program, type_id record, struct span span)
-{
-    struct range members = type_at(program, record)->members;
-    member_id best = 0;
-    /* Of a union's members, or of neighbouring bit-fields, the first that fits exactly. */
-    for (member_id id = members.first; id < range_end(members); id++) {
-        const struct member *member = member_at(program, id);
-        int64_t end = member->size ? member->offset + member->size : INT64_MAX;
-        bool bit_field = member->size < type_at(program, member->type)->size;
-        if (span.offset < member->offset || span.offset >= end ||
-            (span.offset + span.size > end && !bit_field))
-            continue;
-        if (!best || (member->size == span.size && member_at(program, best)->size != span.size))
-            best = id;
-    }
-    return best;
-}
-
-/* Appends the members and indexes that lead to the span. `joint` goes before the first member. */
-static void append_path(const struct program *program, struct text *text, type_id id,
-                        struct span span, const char *joint)
-{
-    for (const struct type *type = type_at(program, id); id; type = type_at(program, id)) {
-        if (type->kind == TYPE_ARRAY) {
-            uint32_t element = MAX(type_at(program, type->element)->size, 1);
-            if (span.size > element)
-                return;
-            if (span.stride)
-                text_printf(text, "[]");
-            else
-                text_printf(text, "[%" PRId64 "]", span.offset / element);
-            span.offset %= element;
-            span.stride = span.stride >= element ? 0 : span.stride;
-            id = type->element;
-            continue;
-        }
-        const struct member *member =
-            member_at(program, type->kind == TYPE_RECORD ? member_covering(program, id, span) : 0);
-        if (!member->owner || is_library_internal(string_at(program, member->name)))
-            return;
-        if (member->name) {
-            text_printf(text, "%s%s", joint, string_at(program, member->name));
-            joint = ".";
-        }
-        span.offset -= member->offset;
-        id = member->type;
-    }
-}
-
-static const struct variable *variable_of(const struct program *program, value_id value)
-{
-    return &program->variables.items[map_get(&program->variable_of, value)];
-}
-
-static type_id record_behind(const struct program *program, value_id pointer)
-{
-    const struct type *type = type_at(program, variable_of(program, pointer)->source_type);
-    return type->kind == TYPE_POINTER && type_at(program, type->element)->kind == TYPE_RECORD
-               ? type->element
-               : 0;
-}
-
-static const char *record_path(struct checker *checker, type_id record, type_id described,
-                               struct span span)
-{
-    const struct program *program = checker->program;
-    struct text text = {.arena = checker->arena};
-    const char *name = string_at(program, type_at(program, record)->name);
-    text_printf(&text, "%s", *name ? name : "struct");
-    uint32_t bare = text.bytes.count;
-    append_path(program, &text, described, span, "->");
-    if (text.bytes.count == bare && !described)
-        text_printf(&text, "->(offset %" PRId64 ")", span.offset);
-    return text.bytes.count == bare ? format_string(checker->arena, "*%s", text_string(&text))
-                                    : text_string(&text);
-}
-
-/* By the outermost struct in the way that an address is spelled; NULL if there is none. */
-static const char *name_by_spelling(struct checker *checker, value_id address, uint32_t size)
-{
-    const struct program *program = checker->program;
-    struct span span = {.size = size}, found = span;
-    type_id record = 0;
-    for (const struct value *value; is_address_arithmetic(value = value_at(program, address));
-         address = value->a) {
-        if (value->op == OP_INDEX)
-            span.stride = (uint32_t)value->number;
-        else
-            span.offset += value->number;
-        if (value->op == OP_FIELD &&
-            (!record || type_at(program, member_at(program, value->c)->owner)->name)) {
-            record = member_at(program, value->c)->owner;
-            found = span;
-        } else if (record && value->op == OP_OFFSET && value->number < 0) {
-            break;
-        }
-    }
-    type_id described = source_type_of(program, record);
-    if (!described && record_behind(program, address) && span.offset >= 0) {
-        record = described = record_behind(program, address);
-        found = span;
-        found.offset %= MAX(type_at(program, record)->size, 1);
-    }
-    return record ? record_path(checker, record, described, found) : NULL;
 }
 
 /* The variable or member that a pointer was read from. */
@@ -136,30 +20,11 @@ static const char *pointer_name(struct checker *checker, value_id pointer)
         if (holder)
             return memory_name(checker, holder, POINTER_SIZE, 0);
     }
-    const char *member =
-        value->op == OP_LOAD ? name_by_spelling(checker, value->a, POINTER_SIZE) : NULL;
+    const char *member = value->op == OP_LOAD
+                             ? name_by_spelling(checker->arena, program, value->a, POINTER_SIZE)
+                             : NULL;
     string_id variable = variable_of(program, pointer)->name;
     return member ? member : variable ? string_at(program, variable) : NULL;
-}
-
-static const char *variable_name(struct checker *checker, const struct object *object,
-                                 struct span span)
-{
-    const struct program *program = checker->program;
-    struct variable variable = *variable_of(program, object->origin);
-    if (object->kind == OBJECT_GLOBAL)
-        variable = (struct variable){global_at(program, object->origin)->source_name,
-                                     global_at(program, object->origin)->source_type};
-    struct text text = {.arena = checker->arena};
-    if (variable.name)
-        text_printf(&text, "%s", string_at(program, variable.name));
-    else
-        text_printf(&text, "local of %s()",
-                    function_name(program, function_of(program, object->origin)));
-    if (!variable.source_type && span.offset && !span.stride)
-        text_printf(&text, "+%" PRId64, span.offset);
-    append_path(program, &text, variable.source_type, span, ".");
-    return text_string(&text);
 }
 
 /* By the variable that an allocation went to, in the wrapper or in its callers. */
@@ -174,7 +39,7 @@ static const char *allocation_name(struct checker *checker, const struct object 
         type_id record = record_behind(program, made);
         if (record) {
             span.offset %= MAX(type_at(program, record)->size, 1);
-            return record_path(checker, record, record, span);
+            return record_path(checker->arena, program, record, record, span);
         }
         if (!pointer && variable_of(program, made)->name)
             pointer = string_at(program, variable_of(program, made)->name);
@@ -196,12 +61,14 @@ const char *memory_name(struct checker *checker, target_id id, uint32_t size, va
     const struct object *object = object_at(checker->memory, target->object);
     struct span span = {target->offset, size, target->width ? 1 : target->stride};
     if (object->kind == OBJECT_GLOBAL || object->kind == OBJECT_STACK)
-        return variable_name(checker, object, span);
-    const char *spelled = name_by_spelling(checker, address, size);
+        return variable_path(checker->arena, program, object->kind == OBJECT_GLOBAL, object->origin,
+                             span);
+    const char *spelled = name_by_spelling(checker->arena, program, address, size);
     if (spelled)
         return spelled;
     if (object->kind == OBJECT_WORLD && object->layout)
-        return record_path(checker, object->layout, source_type_of(program, object->layout), span);
+        return record_path(checker->arena, program, object->layout,
+                           source_type_of(program, object->layout), span);
     return allocation_name(checker, object, span,
                            address ? pointer_name(checker, address_root(program, address)) : NULL);
 }

@@ -7,4 +7,6 @@ enum exit_status check_command(struct settings *settings, struct error *error);
 enum exit_status graph_command(struct settings *settings, struct error *error);
 enum exit_status merge_command(struct settings *settings, struct error *error);
 enum exit_status hook_command(struct settings *settings, struct error *error);
+enum exit_status run_command(struct settings *settings, struct error *error);
+enum exit_status instrument_command(struct settings *settings, struct error *error);
 #endif

@@ -5,12 +5,15 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "detect/session.h"
+
 enum { FIRST_LONG_CODE = 256, MOST_WORKERS = 512 };
 
 /* What an option takes, and so the type of its field. */
-enum takes { NOTHING, WORD, WORDS, COMMA_LIST, NUMBER, CHOICE, REST_OF_LINE };
+enum takes { NOTHING, WORD, WORDS, COMMA_LIST, NUMBER, SECONDS, CHOICE, REST_OF_LINE };
 
-static const char *const commands[COMMAND_COUNT] = {"check", "graph", "explain", "merge", "hook"};
+static const char *const commands[COMMAND_COUNT] = {
+    "check", "graph", "explain", "merge", "hook", "run", "instrument", "confirm", "trace"};
 static const char *const formats[] = {"text", "json", "sarif", "html"};
 static const char *const colours[] = {"auto", "always", "never"};
 
@@ -47,6 +50,24 @@ static const struct option_spec {
     {"color", CHOICE, FIELD(colour), AMONG(colours)},
     {"view", CHOICE, FIELD(view), AMONG(view_names)},
     {"function", WORDS, FIELD(functions)},
+    {"ldflag", WORDS, FIELD(link_flags)},
+    {"no-prune", NOTHING, FIELD(no_prune)},
+    {"detector", CHOICE, FIELD(detector), AMONG(detector_names)},
+    {"noise", CHOICE, FIELD(noise), AMONG(noise_names)},
+    {"noise-at", CHOICE, FIELD(noise_place), AMONG(noise_place_names)},
+    {"noise-frequency", NUMBER, FIELD(noise_percent)},
+    {"noise-strength", NUMBER, FIELD(noise_strength), .least = 1},
+    {"seed", NUMBER, FIELD(seed)},
+    {"runs", NUMBER, FIELD(runs), .least = 1},
+    {"timeout", SECONDS, FIELD(timeout)},
+    {"record", WORD, FIELD(record)},
+    {"unsynchronised", NOTHING, FIELD(unsynchronised)},
+    {"finding", WORDS, FIELD(fingerprints)},
+    {"budget", SECONDS, FIELD(budget)},
+    {"shard", WORD, FIELD(shard)},
+    {"witness-dir", WORD, FIELD(witness_folder)},
+    {"replay", WORD, FIELD(replay)},
+    {"gdb", NOTHING, FIELD(gdb)},
     {"help", NOTHING, FIELD(help), .letter = 'h'},
     {"version", NOTHING, FIELD(version)},
 };
@@ -76,6 +97,15 @@ static bool parse_number(const struct option_spec *spec, const char *text, int *
     return true;
 }
 
+static bool parse_seconds(const struct option_spec *spec, const char *text, double *seconds,
+                          struct error *error)
+{
+    char *end;
+    *seconds = strtod(text, &end);
+    return (!*end && *seconds > 0 && *seconds <= INT32_MAX) ||
+           fail(error, "--%s takes a number of seconds above 0, not '%s'", spec->name, text);
+}
+
 static bool apply_option(struct arena *arena, const struct option_spec *spec, const char *value,
                          struct options *options, struct error *error)
 {
@@ -98,6 +128,8 @@ static bool apply_option(struct arena *arena, const struct option_spec *spec, co
     }
     case NUMBER:
         return parse_number(spec, value, field, error);
+    case SECONDS:
+        return parse_seconds(spec, value, field, error);
     case CHOICE:
         return (*(int *)field =
                     choose_word(spec->name, value, spec->words, spec->word_count, error)) >= 0;
@@ -140,7 +172,15 @@ static bool check_operands(const struct options *options, struct error *error)
     if (options->command == COMMAND_HOOK && options->inputs.count != 1)
         return fail(error,
                     "hook takes one of 'install', 'uninstall' and 'run'; see racecheck --help");
-    return options->inputs.count || options->database ||
+    if (options->command == COMMAND_INSTRUMENT && !options->output)
+        return fail(error, "instrument needs a name for the program: add -o PROGRAM");
+    if (options->noise_percent > 100)
+        return fail(error, "--noise-frequency is a percentage, from 0 to 100");
+    if (options->record && options->runs > 1)
+        return fail(error, "--record keeps one execution, so it cannot go with --runs");
+    if (options->gdb && !options->replay)
+        return fail(error, "--gdb stops at a witness's bug, so it needs --replay WITNESS");
+    return options->inputs.count || options->database || options->replay ||
            fail(error, "no input; try 'racecheck prog.c', or see racecheck --help");
 }
 
@@ -161,6 +201,13 @@ bool parse_options(struct arena *arena, int argc, char **argv, struct options *o
         (struct options){.words = {(const char **)argv + 1, .count = (uint32_t)MAX(argc - 1, 0)},
                          .view = VIEW_THREADS,
                          .level = -1,
+                         .detector = -1,
+                         .noise = -1,
+                         .noise_place = -1,
+                         .noise_percent = -1,
+                         .noise_strength = -1,
+                         .seed = -1,
+                         .runs = 1,
                          .workers = (int)MAX(sysconf(_SC_NPROCESSORS_ONLN), 1)};
     optind = 0;
     for (int code, at = 1; (code = getopt_long(argc, argv, "-:ho:j:p:", long_options, NULL)) != -1;
@@ -175,9 +222,11 @@ bool parse_options(struct arena *arena, int argc, char **argv, struct options *o
             if (code == code_of(spec) && !apply_option(arena, spec, optarg, options, error))
                 return false;
     }
-    for (; optind < argc; optind++)
-        VEC_PUSH(arena, options->inputs, argv[optind]);
-    options->workers = MIN(options->workers, MOST_WORKERS);
     take_command(options);
+    bool runs_program = options->command == COMMAND_RUN || options->command == COMMAND_CONFIRM;
+    string_vec *rest = runs_program ? &options->program_arguments : &options->inputs;
+    for (; optind < argc; optind++)
+        VEC_PUSH(arena, *rest, argv[optind]);
+    options->workers = MIN(options->workers, MOST_WORKERS);
     return options->help || options->version || check_operands(options, error);
 }

@@ -10,6 +10,10 @@ enum command {
     COMMAND_EXPLAIN,
     COMMAND_MERGE,
     COMMAND_HOOK,
+    COMMAND_RUN,
+    COMMAND_INSTRUMENT,
+    COMMAND_CONFIRM,
+    COMMAND_TRACE,
     COMMAND_COUNT,
 };
 enum format { FORMAT_TEXT, FORMAT_JSON, FORMAT_SARIF, FORMAT_HTML };
@@ -26,6 +30,12 @@ struct options {
     const char *output, *config, *database, *baseline, *new_baseline, *since;
     int format, colour, view, level, workers;
     bool help, version, show_safe, stats, no_cache, from_build;
+
+    string_vec program_arguments, link_flags, fingerprints;
+    const char *record, *replay, *shard, *witness_folder;
+    int detector, noise, noise_place, noise_percent, noise_strength, seed, runs;
+    double timeout, budget; /* in seconds; 0 if not given */
+    bool no_prune, unsynchronised, gdb;
 };
 
 extern const char usage[];

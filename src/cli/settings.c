@@ -102,8 +102,8 @@ bool read_settings(struct arena *arena, const struct options *options, struct se
     *settings = (struct settings){arena, options, .cache = {.arena = arena}};
     return check_output_path(options, options->output, error) &&
            check_output_path(options, options->new_baseline, error) &&
-           read_checks(settings, error) && read_suppressions(settings, error) &&
-           read_baseline(settings, error);
+           check_output_path(options, options->record, error) && read_checks(settings, error) &&
+           read_suppressions(settings, error) && read_baseline(settings, error);
 }
 
 struct project_request request_from(struct settings *settings)

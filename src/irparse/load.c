@@ -25,7 +25,7 @@ static bool add_module(struct program *program, const struct module *input, stru
     LLVMContextRef context = quiet_context();
     LLVMModuleRef module = parse_module(context, input, error);
     bool done = module && prepare_module(module, input->name, error) &&
-                lower_module(program, module, input->name, error);
+                lower_module(program, module, input->name, NULL, error);
     LLVMContextDispose(context);
     crash_guard_lower();
     return done;

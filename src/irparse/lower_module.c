@@ -209,7 +209,7 @@ static void define_alias(struct lowering *lowering, LLVMValueRef alias)
 }
 
 bool lower_module(struct program *program, LLVMModuleRef module, const char *path,
-                  struct error *error)
+                  const struct lowering_watcher *watcher, struct error *error)
 {
     struct lowering lowering = {
         .program = program,
@@ -229,8 +229,11 @@ bool lower_module(struct program *program, LLVMModuleRef module, const char *pat
         define_alias(&lowering, at);
     bool done = true;
     for (LLVMValueRef at = LLVMGetFirstFunction(module); at && done; at = LLVMGetNextFunction(at))
-        if (LLVMGetFirstBasicBlock(at))
+        if (LLVMGetFirstBasicBlock(at)) {
             done = define_function(&lowering, at, error);
+            if (done && watcher)
+                watcher->on_function(watcher->context, &lowering, at);
+        }
     arena_free(lowering.scratch);
     return done;
 }

@@ -60,8 +60,14 @@ bool is_cxx(LLVMModuleRef module);
 bool model_cxx_library(LLVMModuleRef module);
 
 /* lower_module.c */
+/* Told of each function while `values` still maps its instructions. */
+struct lowering_watcher {
+    void (*on_function)(void *context, struct lowering *lowering, LLVMValueRef function);
+    void *context;
+};
+/* `watcher` may be NULL. */
 bool lower_module(struct program *program, LLVMModuleRef module, const char *path,
-                  struct error *error);
+                  const struct lowering_watcher *watcher, struct error *error);
 function_id lower_function_symbol(struct lowering *lowering, LLVMValueRef function);
 global_id lower_global_symbol(struct lowering *lowering, LLVMValueRef global);
 /* The text of the constant string that a value points to, or 0. */

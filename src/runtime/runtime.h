@@ -20,10 +20,9 @@
         (__typeof__(&(name)))(found ? found : (real = find_real(#name)));                          \
     })
 
-/* Instrumented code reads the first four members. */
+/* Instrumented code reads the first three members. */
 struct thread_state {
     uint64_t epoch;  /* as a record has it; 0 sends every access to the runtime */
-    uint64_t gap;    /* not 0: neighbouring accesses are not to be checked together */
     uint64_t *calls; /* by depth: the site of the call, and above it its stack, once known */
     uint32_t depth;
     bool busy; /* in the runtime: what it calls, or a signal handler does, goes unseen */

@@ -65,7 +65,8 @@ static int try_once(const struct attempt *attempt, struct sync *gate, uint32_t *
     return status;
 }
 
-static int wait_and_retry(const struct attempt *attempt, struct sync *gate, uint32_t seen)
+__attribute__((noinline)) static int wait_and_retry(const struct attempt *attempt,
+                                                    struct sync *gate, uint32_t seen)
 {
     int status;
     while ((status = sleep_on(gate, seen, attempt)) == EAGAIN) {
@@ -76,20 +77,29 @@ static int wait_and_retry(const struct attempt *attempt, struct sync *gate, uint
     return status;
 }
 
+/* On its own, because registering a cleanup is a setjmp. */
+__attribute__((noinline)) static int wait_cancellably(const struct attempt *attempt,
+                                                      struct sync *gate, uint32_t seen)
+{
+    int status;
+    pthread_cleanup_push(end_wait, NULL);
+    status = wait_and_retry(attempt, gate, seen);
+    pthread_cleanup_pop(true);
+    return status;
+}
+
 int attempt_under_gate(const struct attempt *attempt)
 {
     struct sync *gate = sync_at(attempt->gate);
     uint32_t seen;
     int cause = errno;
-    volatile int status = try_once(attempt, gate, &seen);
+    int status = try_once(attempt, gate, &seen);
     if (status == EAGAIN && attempt->may_wait) {
         if (!attempt->deadline) {
             begin_wait(WAIT_SEMAPHORE, attempt->gate, NULL, false);
             racecheck_thread.actor->waiting.external |= attempt->external;
         }
-        pthread_cleanup_push(end_wait, NULL);
-        status = wait_and_retry(attempt, gate, seen);
-        pthread_cleanup_pop(true);
+        status = wait_cancellably(attempt, gate, seen);
     }
     make_noise_at_synchronisation();
     errno = status ? status : cause;

@@ -87,7 +87,7 @@ void become(struct actor *actor)
         !(self->calls = calloc(DEEPEST_CALL + 1, sizeof *self->calls)))
         system_abort("out of memory");
     self->actor = actor;
-    self->gap = this_process.sees_every_access ? KEY_BIT : 0;
+
     self->random = hash_mix(pair_key(session()->options.seed, actor->number) + 1);
     actor->task = gettid();
     pthread_setspecific(threads.ending, at_address(PTHREAD_DESTRUCTOR_ITERATIONS));

@@ -1,0 +1,123 @@
+/* What the parts of the instrumenter share. */
+#ifndef INSTRUMENT_INSTRUMENTER_H
+#define INSTRUMENT_INSTRUMENTER_H
+#include "instrument/instrument.h"
+#include "irparse/lowering.h"
+#include "runtime/interface.h"
+#include "support/intern.h"
+
+enum { NAMED_OPERANDS = 3 };
+
+/* An instruction that touches memory or calls, as it was before any hook went in. */
+struct probe {
+    LLVMValueRef instruction;
+    place_id place;
+    value_id addresses[NAMED_OPERANDS]; /* by operand, for those that are pointers */
+};
+
+struct probed_function {
+    LLVMValueRef function;
+    function_id id;
+    struct range probes;
+};
+
+/* The loops of one function that neither call nor synchronise. */
+struct quiet_loops {
+    struct map loop_of; /* block -> a number, from 1 */
+    VEC(struct loop_exit {
+        uint32_t loop;
+        LLVMBasicBlockRef block;
+    }) exits;
+};
+
+struct instrumenter {
+    struct arena *arena;
+    const struct instrument_request *request;
+    LLVMModuleRef module;
+    LLVMBuilderRef builder;
+    LLVMTypeRef i32, i64, nothing;
+    struct program *program;
+    VEC(struct probe) probes;
+    VEC(struct probed_function) functions;
+
+    struct intern_table sites; /* of struct code_site */
+    struct text strings;
+    struct map string_offsets, file_names;
+
+    /* The function in hand. */
+    LLVMValueRef depth;
+    struct quiet_loops loops;
+    struct map private_locals;
+};
+
+static inline LLVMValueRef word(const struct instrumenter *self, uint32_t number)
+{
+    return LLVMConstInt(self->i32, number, false);
+}
+
+static inline LLVMValueRef long_word(const struct instrumenter *self, uint64_t number)
+{
+    return LLVMConstInt(self->i64, number, false);
+}
+
+/* A pointer or a signed integer, as 64 bits. */
+static inline LLVMValueRef widened(const struct instrumenter *self, LLVMValueRef value)
+{
+    return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMPointerTypeKind
+               ? LLVMBuildPtrToInt(self->builder, value, self->i64, "")
+               : LLVMBuildIntCast2(self->builder, value, self->i64, true, "");
+}
+
+static inline bool is_pointer(LLVMValueRef value)
+{
+    return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMPointerTypeKind &&
+           !LLVMGetPointerAddressSpace(LLVMTypeOf(value));
+}
+
+static inline bool is_any_call(LLVMValueRef instruction)
+{
+    return LLVMIsACallInst(instruction) || LLVMIsAInvokeInst(instruction);
+}
+
+#define CALL_HOOK(self, result, name, ...)                                                         \
+    build_call((self)->builder, (name), (result), (LLVMValueRef[]){__VA_ARGS__},                   \
+               COUNT_OF(((LLVMValueRef[]){__VA_ARGS__})))
+
+/* site_table.c */
+/* `site` has only its flags set. */
+uint32_t add_image_site(struct instrumenter *self, place_id place, const char *object,
+                        struct code_site site);
+/* The site of a probe, named after what one of its operands points to. */
+uint32_t operand_site(struct instrumenter *self, const struct probe *probe, unsigned operand,
+                      uint32_t size, struct code_site site);
+/* Defines racecheck_image, and gives its hash. */
+uint64_t emit_image(struct instrumenter *self);
+
+/* probes.c */
+bool collect_probes(struct instrumenter *self, const char *name, struct error *error);
+void instrument_function(struct instrumenter *self, const struct probed_function *function);
+
+/* library_calls.c: checks the memory that a function of libc, or an intrinsic, reads and writes. */
+void instrument_library_call(struct instrumenter *self, const struct probe *probe,
+                             const char *callee);
+
+/* pruning.c */
+/* Whether the memory is constant, or a local whose address stays in its function. */
+bool cannot_race(struct instrumenter *self, LLVMValueRef address);
+/* Whether the next probe writes what this one reads, on the same line. */
+bool is_overwritten(const struct instrumenter *self, const struct probe *load,
+                    const struct probe *next);
+
+/* sweeps.c */
+void find_quiet_loops(struct instrumenter *self, LLVMValueRef function);
+/* Checks an access once for all the turns of its loop. False if it does not step through memory. */
+bool instrument_sweep(struct instrumenter *self, LLVMValueRef access, LLVMValueRef address,
+                      uint32_t size, unsigned kind, uint32_t site);
+
+/* executable.c */
+/* NULL if the module is for another kind of machine. */
+LLVMTargetMachineRef machine_for(LLVMModuleRef module, bool optimises, const char *name,
+                                 struct error *error);
+bool write_executable(struct arena *arena, LLVMModuleRef module, LLVMTargetMachineRef machine,
+                      const struct instrument_request *request, struct error *error);
+#endif

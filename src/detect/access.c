@@ -52,7 +52,7 @@ static bool on_conflict(struct check check, uint64_t granule, record access, rec
     observe_race_of_records(check.actor, granule, access, old);
     if (predicts)
         clock_raise(&check.actor->clock, epoch_slot(record_epoch(old)),
-                    record_epoch(old) & LAST_TIME);
+                    time_up_to_access(record_epoch(old)));
     return true;
 }
 
@@ -288,8 +288,6 @@ INLINE void check_part(struct check check, uint64_t address, uint64_t size, reco
         }
         part = part_within(address, size, GRANULE);
         unsigned mask = ((1U << part) - 1) << address % GRANULE;
-        if (check.detector == DETECTOR_PREDICT && actor->held_count)
-            follow_flows(actor, granule, mask, check.kind);
         if (check.detector == DETECTOR_LOCKSET && !(access & RECORD_ATOMIC))
             refine_locksets(actor, granule, access | mask);
         update_cells(check, cells, granule, access | mask);
@@ -308,10 +306,29 @@ static __attribute__((noinline)) void check_range(struct check check, uint64_t a
     }
 }
 
+/* All the order that an access gains comes before any of its bytes is checked. */
+static void prepare_prediction(struct actor *actor, uint64_t address, uint64_t size, unsigned kind,
+                               uint32_t origin)
+{
+    separate_access(actor);
+    if (!actor->held_count)
+        return;
+    /* Without its origin, the access would seem to hold no lock. */
+    if (!origin)
+        session()->gaps |= GAP_ORIGINS;
+    for (uint64_t part; size; address += part, size -= part) {
+        part = part_within(address, size, GRANULE);
+        follow_flows(actor, address - address % GRANULE, ((1U << part) - 1) << address % GRANULE,
+                     kind);
+    }
+}
+
 void check_access(struct actor *actor, uint64_t address, uint64_t size, unsigned kind,
                   uint32_t origin)
 {
     struct check check = {actor, session()->options.detector, kind};
+    if (check.detector == DETECTOR_PREDICT)
+        prepare_prediction(actor, address, size, kind, origin);
     record access = make_record(actor->epoch, origin, kind);
     struct chunk *chunk = known_chunk(address);
     actor->access_count++;

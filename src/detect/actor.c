@@ -7,6 +7,7 @@
 /* Past this many slots, one is reused although its last tenant may not have been joined. That
  * orders the two threads, which can hide a race but never makes one up. */
 enum { PLENTY_OF_SLOTS = 256, WORN_OUT = LAST_TIME / 2 };
+enum { SEPARATE_ACCESSES = 32 };
 
 struct process_record *add_process(pid_t id, uint32_t name, struct process_record *parent)
 {
@@ -75,7 +76,7 @@ static void join_family(struct actor *actor, const struct actor *other)
     actor->family_copy = NULL;
 }
 
-void advance(struct actor *actor)
+static void tick(struct actor *actor)
 {
     if (!actor->epoch)
         return;
@@ -86,6 +87,23 @@ void advance(struct actor *actor)
     join_family(actor, actor);
     leave_slot(actor);
     take_slot(actor);
+}
+
+void advance(struct actor *actor)
+{
+    actor->stretch = 0;
+    tick(actor);
+}
+
+void separate_access(struct actor *actor)
+{
+    if (actor->stretch > SEPARATE_ACCESSES)
+        return;
+    if (actor->stretch)
+        tick(actor);
+    bool alone = actor->stretch++ < SEPARATE_ACCESSES;
+    while (actor->epoch && actor->epoch % 2 != alone)
+        tick(actor);
 }
 
 struct actor *start_actor(struct process_record *process, struct actor *parent, uint32_t created_at)

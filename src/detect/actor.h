@@ -70,6 +70,7 @@ struct actor {
     uint32_t write_count, write_capacity;
     uint32_t inherited_locks; /* in `held`, for a forked child to take up */
     uint32_t barrier_round;
+    uint32_t stretch;      /* for predict: its accesses since it last synchronised */
     bool inside_semaphore; /* its last operation on one was a wait */
     uint32_t recent_races[RECENT_RACES];
     struct presence presence;
@@ -98,6 +99,10 @@ void end_actor(struct actor *actor);
 void join_actor(struct actor *joiner, const struct actor *ended);
 /* Starts the next epoch. */
 void advance(struct actor *actor);
+/* Under `predict`, a race orders what came before its earlier access but not what came after. So
+ * the first few accesses of a stretch get an epoch each, with an odd time; the rest share one with
+ * an even time, which keeps repeats cheap. This is called before each. */
+void separate_access(struct actor *actor);
 const struct actor *actor_in_epoch(uint32_t epoch);
 uint32_t compute_held_chain(struct actor *actor);
 /* Makes room for one more item in an array in the session. */
@@ -106,6 +111,12 @@ void *with_room(void *items, uint32_t count, uint32_t *capacity, size_t item_siz
 static inline uint32_t epoch_slot(uint32_t epoch)
 {
     return epoch >> TIME_BITS;
+}
+
+/* The latest time that is wholly at or before an access in this epoch; see `separate_access`. */
+static inline uint32_t time_up_to_access(uint32_t epoch)
+{
+    return (epoch & LAST_TIME) - (epoch % 2 == 0);
 }
 
 static inline bool has_seen(const struct clock *clock, uint32_t epoch)

@@ -16,7 +16,8 @@ static void on_atomic(struct actor *actor, const struct event *event)
     struct sync *sync = sync_at(event->address);
     on_atomic_read(actor, sync, event->flags);
     check_access(actor, event->address, event->amount,
-                 RECORD_ATOMIC | (event->flags & ATOMIC_WRITES ? RECORD_WRITE : 0),
+                 RECORD_ATOMIC | (event->flags & ATOMIC_WRITES ? RECORD_WRITE : 0) |
+                     (event->flags & ATOMIC_READS ? ACCESS_ALSO_READS : 0),
                  origin_of(actor, event->stack, event->site));
     on_atomic_write(actor, sync, event->flags);
 }

@@ -18,4 +18,6 @@ uint32_t random_below(uint64_t *seed, uint32_t limit);
 int run_support_tests(void);
 int run_memory_tests(void);
 int run_cfg_tests(void);
+int run_detector_tests(void);
+int run_race_oracle_tests(void);
 #endif

@@ -1,11 +1,13 @@
 # bash completion for racecheck. With no words to offer, bash completes file names.
 _racecheck() {
-    local commands='check graph merge hook explain'
+    local commands='check run confirm instrument trace graph merge hook explain'
     local kinds='data-race deadlock double-lock missing-unlock bad-unlock atomicity-violation
         order-violation guard-violation'
     local options='--project --cflag --build-flags --entry --config --jobs --no-cache --level
-        --checks --baseline --write-baseline --suppressions --since --format --output --show-safe
-        --stats --color --view --function --help --version'
+        --checks --baseline --write-baseline --suppressions --since --ldflag --detector --noise
+        --noise-at --noise-frequency --noise-strength --seed --runs --timeout --record
+        --unsynchronised --no-prune --finding --budget --shard --witness-dir --replay --gdb
+        --format --output --show-safe --stats --color --view --function --help --version'
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words='' kept=''
     # bash splits --option=value into three words.
     if [ "$current" = = ]; then
@@ -16,6 +18,9 @@ _racecheck() {
     COMPREPLY=()
     case $previous in
     --level) words='confirmed likely possible' ;;
+    --detector) words='hb lockset overlap predict' ;;
+    --noise) words='none yield sleep busy' ;;
+    --noise-at) words='random shared sync' ;;
     --format) words='text json sarif html' ;;
     --color) words='auto always never' ;;
     --view) words='functions threads paths locks operations' ;;
@@ -23,9 +28,12 @@ _racecheck() {
         kept=${current%"${current##*,}"} current=${current##*,}
         words="$kinds $(printf -- '-%s ' $kinds)"
         ;;
-    -p | --project) mapfile -t COMPREPLY < <(compgen -d -- "$current") ;;
-    --config | --baseline | --write-baseline | --suppressions | -o | --output) return ;;
-    --cflag | --entry | -j | --jobs | --since | --function) compopt +o default 2>/dev/null ;;
+    -p | --project | --witness-dir) mapfile -t COMPREPLY < <(compgen -d -- "$current") ;;
+    --config | --baseline | --write-baseline | --suppressions | --record | --replay | -o | \
+        --output) return ;;
+    --cflag | --entry | -j | --jobs | --since | --ldflag | --noise-frequency | \
+        --noise-strength | --seed | --runs | --timeout | --finding | --budget | --shard | \
+        --function) compopt +o default 2>/dev/null ;;
     explain) words=$kinds ;;
     hook) words='install uninstall run' ;;
     *)

@@ -5,6 +5,10 @@ local -a kinds=(data-race deadlock double-lock missing-unlock bad-unlock atomici
     order-violation guard-violation)
 local -a actions=(
     'check:analyse a program without running it'
+    'run:instrument a program, run it and report'
+    'confirm:make each static finding happen'
+    'instrument:keep the instrumented program'
+    'trace:analyse a recorded execution'
     'graph:draw a program'
     'merge:make one report from several'
     'hook:check each git commit'
@@ -25,6 +29,24 @@ _arguments -C -s -S \
     '--write-baseline=[accept all findings into this file]:file:_files' \
     '*--suppressions=[a ThreadSanitizer suppression file]:file:_files' \
     '--since=[for hook, the commit to compare with]:commit: ' \
+    '*--ldflag=[pass a flag to the linker]:flag: ' \
+    '--detector=[how to detect races]:name:(hb lockset overlap predict)' \
+    '--noise=[how to disturb the schedule]:kind:(none yield sleep busy)' \
+    '--noise-at=[where to disturb the schedule]:place:(random shared sync)' \
+    '--noise-frequency=[percentage of places with noise]:n: ' \
+    '--noise-strength=[longest delay in microseconds]:n: ' \
+    '--seed=[seed for the noise]:n: ' \
+    '--runs=[how many times to run]:n: ' \
+    '--timeout=[seconds for each run]:s: ' \
+    '--record=[record the events in this file]:file:_files' \
+    '--unsynchronised[also list accesses to shared mappings under no synchronisation]' \
+    '--no-prune[check even the accesses that are proved to need no check]' \
+    '*--finding=[try only this finding]:fingerprint: ' \
+    '--budget=[seconds to keep trying]:s: ' \
+    '--shard=[try only one part of the findings]:i/n: ' \
+    '--witness-dir=[where witnesses go]:dir:_files -/' \
+    '--replay=[make a confirmed finding happen again]:witness:_files' \
+    '--gdb[stop the replay there under gdb]' \
     '--format=[format of the report]:format:(text json sarif html)' \
     {-o+,--output=}'[write to this file]:file:_files' \
     '--show-safe[also list conflicting accesses judged safe]' \

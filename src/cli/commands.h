@@ -9,4 +9,5 @@ enum exit_status merge_command(struct settings *settings, struct error *error);
 enum exit_status hook_command(struct settings *settings, struct error *error);
 enum exit_status run_command(struct settings *settings, struct error *error);
 enum exit_status instrument_command(struct settings *settings, struct error *error);
+enum exit_status trace_command(struct settings *settings, struct error *error);
 #endif

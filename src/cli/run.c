@@ -11,6 +11,7 @@
 #include "detect/system.h"
 #include "report/report.h"
 #include "support/paths.h"
+#include "trace/recorder.h"
 
 /* In `folder`, or else where -o says. NULL on failure. */
 static const char *build_program(struct settings *settings, const char *folder,
@@ -62,6 +63,23 @@ static bool choose_run_options(const struct settings *settings, struct run_optio
     return true;
 }
 
+static bool supervise_and_record(const struct settings *settings, int descriptor,
+                                 struct launch launch, struct execution *execution,
+                                 struct error *error)
+{
+    const char *path = settings->options->record;
+    if (!path)
+        return supervise(settings->arena, descriptor, &launch, execution, error);
+    launch.poll = drain_events;
+    launch.context = start_recording(settings->arena, path, error);
+    if (!launch.context)
+        return false;
+    if (supervise(settings->arena, descriptor, &launch, execution, error))
+        return finish_recording(launch.context, execution, error);
+    abandon_recording(launch.context);
+    return false;
+}
+
 static bool run_once(const struct settings *settings, const struct run_options *options,
                      const char *program, struct report *report, struct error *error)
 {
@@ -72,7 +90,7 @@ static bool run_once(const struct settings *settings, const struct run_options *
     uint64_t started = microseconds_now();
     bool done =
         (!options->meeting_file || meet_at(report->arena, options, descriptor, error) >= 0) &&
-        supervise(report->arena, descriptor, &launch, &report->execution, error);
+        supervise_and_record(settings, descriptor, launch, &report->execution, error);
     if (done) {
         report->seconds = (double)(microseconds_now() - started) / SECOND;
         VEC_PUSH(report->arena, report->phases,

@@ -1,0 +1,225 @@
+/* RAPID's text traces. Each variable and each lock becomes a global of one granule. */
+#include <inttypes.h>
+
+#include "detect/observations.h"
+#include "detect/regions.h"
+#include "support/intern.h"
+#include "support/map.h"
+#include "trace/player.h"
+#include "trace/readers.h"
+#include "trace/std_line.h"
+
+/* Some loggers give every event a location of its own. The session has room for only so many
+ * locations and pairs of them, and that room must go to telling of every variable that races. */
+enum { MOST_LOCATIONS = 1 << 18, PAIRS_PER_VARIABLE = 16, MANY_PAIRS = 1 << 14 };
+
+enum name_kind { NAME_VARIABLE, NAME_LOCK, NAME_THREAD, NAME_KIND_COUNT };
+
+struct std_reader {
+    struct reading *reading;
+    uint64_t line_number;
+    struct process_record *process;
+    struct intern_table names[NAME_KIND_COUNT];
+    id_vec granule_of[NAME_THREAD]; /* by name */
+    VEC(uint8_t) pairs_left;        /* by granule */
+    VEC(struct actor *) actor_of;   /* by name */
+    uint32_t live_threads, pair_count;
+    struct map site_of; /* by location */
+    uint32_t file, function, unknown_site;
+};
+
+static uint32_t site_for(struct std_reader *reader, uint32_t location)
+{
+    uint32_t site = map_get(&reader->site_of, location);
+    if (site || reader->site_of.count == MOST_LOCATIONS)
+        return site ? site : reader->unknown_site;
+    site = add_code_site(
+        (struct code_site){reader->file, .function = reader->function, .line = location});
+    map_put(reader->reading->arena, &reader->site_of, location, site);
+    return site;
+}
+
+static uint32_t name_id(struct std_reader *reader, enum name_kind kind, struct std_name name)
+{
+    return intern(reader->reading->arena, &reader->names[kind], name.bytes, name.size);
+}
+
+static uint32_t spelling(const struct std_reader *reader, enum name_kind kind, uint32_t id)
+{
+    return add_site_string(interned_data(&reader->names[kind], id));
+}
+
+static uint64_t address_of(uint32_t granule)
+{
+    return CHUNK + (uint64_t)granule * GRANULE;
+}
+
+static uint32_t granule_for(struct std_reader *reader, enum name_kind kind, struct std_name name)
+{
+    struct arena *arena = reader->reading->arena;
+    uint32_t id = name_id(reader, kind, name);
+    if (id > reader->granule_of[kind].count) {
+        uint32_t granule = VEC_PUSH(arena, reader->pairs_left, PAIRS_PER_VARIABLE);
+        VEC_PUSH(arena, reader->granule_of[kind], granule);
+        add_global_region(address_of(granule), GRANULE,
+                          add_code_site((struct code_site){.object = spelling(reader, kind, id)}));
+    }
+    return reader->granule_of[kind].items[id - 1];
+}
+
+/* A thread that is never forked is there from the start. One that acts after it was joined goes on
+ * as a new actor, because another may have taken its slot. */
+static struct actor *actor_for(struct std_reader *reader, uint32_t id, struct actor *parent,
+                               uint32_t created_at)
+{
+    if (id > reader->actor_of.count)
+        VEC_EXTEND(reader->reading->arena, reader->actor_of, id);
+    struct actor *known = reader->actor_of.items[id - 1];
+    if (known && !known->ended)
+        return known;
+    struct actor *actor = start_actor(reader->process, parent, created_at);
+    actor->name = add_code_site((struct code_site){.function = spelling(reader, NAME_THREAD, id)});
+    if (known)
+        join_actor(actor, known);
+    reader->live_threads++;
+    return reader->actor_of.items[id - 1] = actor;
+}
+
+static struct actor *known_actor(const struct std_reader *reader, uint32_t id)
+{
+    return id <= reader->actor_of.count ? reader->actor_of.items[id - 1] : NULL;
+}
+
+static void play_access(struct std_reader *reader, struct actor *actor, const struct std_line *line)
+{
+    uint32_t granule = granule_for(reader, NAME_VARIABLE, line->operand);
+    uint8_t *pairs_left = &reader->pairs_left.items[granule];
+    struct observation *before = session()->observations;
+    play(actor, &(struct event){EVENT_ACCESS, line->operation == STD_WRITE ? RECORD_WRITE : 0,
+                                address_of(granule), GRANULE,
+                                .site = *pairs_left ? site_for(reader, line->location)
+                                                    : reader->unknown_site});
+    if (session()->observations == before)
+        return;
+    if (*pairs_left)
+        *pairs_left = ++reader->pair_count < MANY_PAIRS ? *pairs_left - 1 : 0;
+    else
+        session()->observations = before;
+}
+
+static uint32_t stack_for(struct std_reader *reader, struct actor *actor, uint32_t location)
+{
+    return intern_node(actor->cache, 0, site_for(reader, location), 0);
+}
+
+static void play_fork(struct std_reader *reader, struct actor *actor, const struct std_line *line)
+{
+    uint32_t id = name_id(reader, NAME_THREAD, line->operand);
+    struct actor *known = known_actor(reader, id),
+                 *child = actor_for(reader, id, actor, stack_for(reader, actor, line->location));
+    play(actor, &(struct event){EVENT_START, .other = child});
+    if (child == known) {
+        join_actor(child, actor);
+        advance(actor);
+    }
+}
+
+static void play_join(struct std_reader *reader, struct actor *actor, const struct std_line *line)
+{
+    struct actor *other = known_actor(reader, name_id(reader, NAME_THREAD, line->operand));
+    play(actor, &(struct event){EVENT_JOIN, .other = other ? other : actor});
+    if (!other || other == actor || other->ended)
+        return;
+    if (other->held_count) {
+        advance(other);
+        return;
+    }
+    play(other, &(struct event){.kind = EVENT_END});
+    reader->live_threads--;
+}
+
+static void play_line(struct std_reader *reader, const struct std_line *line)
+{
+    struct actor *actor = actor_for(reader, name_id(reader, NAME_THREAD, line->thread), NULL, 0);
+    reader->reading->event_count++;
+    switch (line->operation) {
+    case STD_READ:
+    case STD_WRITE:
+        play_access(reader, actor, line);
+        break;
+    case STD_ACQUIRE:
+    case STD_RELEASE:
+        play(actor,
+             &(struct event){line->operation == STD_ACQUIRE ? EVENT_LOCK : EVENT_UNLOCK,
+                             .address = address_of(granule_for(reader, NAME_LOCK, line->operand)),
+                             .stack = stack_for(reader, actor, line->location)});
+        break;
+    case STD_FORK:
+        play_fork(reader, actor, line);
+        break;
+    case STD_JOIN:
+        play_join(reader, actor, line);
+        break;
+    case STD_OTHER:
+        break;
+    }
+}
+
+static bool refuse_line(const struct std_reader *reader, const char *problem)
+{
+    return fail(reader->reading->error,
+                "%s:%" PRIu64 ": line %" PRIu64 " is malformed: %s; expected a line like "
+                "'T0|w(x)|12', or a file from 'racecheck run --record'",
+                reader->reading->input.name, reader->line_number, reader->line_number, problem);
+}
+
+static bool is_blank(char byte)
+{
+    return byte == ' ' || byte == '\t' || byte == '\r';
+}
+
+static bool read_line(struct std_reader *reader, const char *at, const char *end, bool is_whole)
+{
+    struct reading *reading = reader->reading;
+    struct std_line line;
+    while (at < end && is_blank(end[-1]))
+        end--;
+    while (at < end && is_blank(*at))
+        at++;
+    if (at == end)
+        return true;
+    struct std_fault fault = parse_std_line(at, end, &line);
+    if (fault.problem) {
+        reading->is_cut_short = !is_whole && fault.is_unfinished && reading->event_count;
+        return reading->is_cut_short || refuse_line(reader, fault.problem);
+    }
+    play_line(reader, &line);
+    return reader->live_threads <= MOST_LIVE_THREADS ||
+           fail(reading->error,
+                "%s:%" PRIu64 ": more than %d threads are alive, which is the limit",
+                reading->input.name, reader->line_number, MOST_LIVE_THREADS);
+}
+
+bool read_std_trace(struct reading *reading)
+{
+    static const char byte_order_mark[] = {'\xef', '\xbb', '\xbf'};
+    struct trace_input *input = &reading->input;
+    struct std_reader reader = {reading, .process = add_process(0, 0, NULL),
+                                .file = add_site_string("<program>"),
+                                .function = add_site_string("?")};
+    reader.unknown_site = site_for(&reader, 0);
+    if (input_left(input) >= sizeof byte_order_mark &&
+        memcmp(input->at, byte_order_mark, sizeof byte_order_mark) == 0)
+        input->at += sizeof byte_order_mark;
+    for (reader.line_number = 1;; reader.line_number++) {
+        const char *end = memchr(input->at, '\n', input_left(input));
+        if (!end && !refill_input(input, reading->error))
+            return false;
+        if (!end && !(end = memchr(input->at, '\n', input_left(input))))
+            return input->ended ? read_line(&reader, input->at, input->end, false)
+                                : refuse_line(&reader, "it is longer than 1 MB");
+        if (!read_line(&reader, input->at, end, true))
+            return false;
+        input->at = end + 1;
+    }
+}

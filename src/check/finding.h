@@ -33,6 +33,7 @@ struct site {
     const char *role;   /* one word, such as "write" or "wants" */
     const char *action; /* the same for people, such as "waits for 'b'" */
     struct location location;
+    struct location access;     /* of a call that stands for an access within it; not in reports */
     VEC(struct location) stack; /* callers, innermost first */
     const char *thread;
     const char *thread_phrase; /* "thread 'teller' (started in a loop at bank.c:41)" */

@@ -207,6 +207,12 @@ struct site touch_site(struct checker *checker, visit_id visit, const struct tou
         action =
             format_string(checker->arena, "%s, through %s(),", action,
                           function_name(checker->program, direct_callee(checker->program, value)));
-    return site_at(checker, (struct occurrence){visit, touch->node, .value = touch->value}, role,
-                   action);
+    struct site site = site_at(
+        checker, (struct occurrence){visit, touch->node, .value = touch->value}, role, action);
+    if (touch->value != touch->access)
+        site.access =
+            site_at(checker, (struct occurrence){visit, touch->node, .value = touch->access}, role,
+                    NULL)
+                .location;
+    return site;
 }

@@ -10,4 +10,5 @@ enum exit_status hook_command(struct settings *settings, struct error *error);
 enum exit_status run_command(struct settings *settings, struct error *error);
 enum exit_status instrument_command(struct settings *settings, struct error *error);
 enum exit_status trace_command(struct settings *settings, struct error *error);
+enum exit_status confirm_command(struct settings *settings, struct error *error);
 #endif

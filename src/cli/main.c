@@ -29,13 +29,10 @@ static enum exit_status print(struct invocation *invocation, const char *message
 static enum exit_status dispatch(struct invocation *invocation)
 {
     static enum exit_status (*const drivers[COMMAND_COUNT])(struct settings *, struct error *) = {
-        [COMMAND_CHECK] = check_command,
-        [COMMAND_GRAPH] = graph_command,
-        [COMMAND_MERGE] = merge_command,
-        [COMMAND_HOOK] = hook_command,
-        [COMMAND_RUN] = run_command,
-        [COMMAND_TRACE] = trace_command,
-        [COMMAND_INSTRUMENT] = instrument_command};
+        [COMMAND_CHECK] = check_command,     [COMMAND_GRAPH] = graph_command,
+        [COMMAND_MERGE] = merge_command,     [COMMAND_HOOK] = hook_command,
+        [COMMAND_CONFIRM] = confirm_command, [COMMAND_RUN] = run_command,
+        [COMMAND_TRACE] = trace_command,     [COMMAND_INSTRUMENT] = instrument_command};
     const struct options *options = &invocation->options;
     struct error *error = &invocation->error;
     if (options->help)

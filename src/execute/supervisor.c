@@ -167,7 +167,7 @@ bool supervise(struct arena *arena, int session_descriptor, const struct launch 
         int number = atomic_exchange(&signal_to_forward, 0);
         if (number && !ended)
             kill(program, number);
-        if (interruption || session()->deadlocked)
+        if (!launch->is_interactive && (interruption || session()->deadlocked))
             deadline = MIN(deadline, microseconds_now() + TIME_TO_OBEY);
         bool is_late = microseconds_now() > deadline;
         if (is_late || (launch->is_done && launch->is_done(launch->context))) {

@@ -11,7 +11,8 @@ struct launch {
     const char *program;
     string_vec arguments; /* with the program's name */
     enum program_output output;
-    double timeout; /* in seconds; 0 for none */
+    double timeout;      /* in seconds; 0 for none */
+    bool is_interactive; /* a debugger: only its user ends it */
     /* Called again and again while it runs. True if it had work, and so wants no pause. */
     bool (*poll)(void *context);
     /* Ends the run early if it is true. */

@@ -10,7 +10,8 @@ struct steering_point {
     uint32_t site;
     const char *callee; /* NULL for an access, and "" for a call through a pointer */
     bool has_body;      /* the callee is part of the program */
-    bool writes;
+    bool touches;       /* it reads, writes or frees memory */
+    bool writes, frees;
 };
 
 struct instrument_request {

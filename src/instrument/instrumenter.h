@@ -97,6 +97,10 @@ uint64_t emit_image(struct instrumenter *self);
 bool collect_probes(struct instrumenter *self, const char *name, struct error *error);
 void instrument_function(struct instrumenter *self, const struct probed_function *function);
 
+/* Calls racecheck_step, if the request accepts the point. `address` may be NULL. */
+void offer_step(struct instrumenter *self, struct steering_point point, LLVMValueRef address,
+                LLVMValueRef size, unsigned kind);
+
 /* library_calls.c: checks the memory that a function of libc, or an intrinsic, reads and writes. */
 void instrument_library_call(struct instrumenter *self, const struct probe *probe,
                              const char *callee);

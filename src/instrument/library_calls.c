@@ -85,8 +85,25 @@ static bool fits(LLVMValueRef call, struct effect effect)
             (effect.argument < count && is_integer(LLVMGetOperand(call, effect.argument))));
 }
 
+/* Before the call, only the first byte is sure to be touched unless there is a count. */
+static void steer_effect(struct instrumenter *self, const struct probe *probe, struct effect effect)
+{
+    LLVMValueRef call = probe->instruction;
+    struct steering_point point = {
+        .place = probe->place,
+        operand_site(self, probe, effect.pointer, 1, (struct code_site){0}),
+        .touches = true};
+    offer_step(self, point, LLVMGetOperand(call, effect.pointer),
+               effect.reach == REACH_COUNT ? LLVMGetOperand(call, effect.argument) : word(self, 1),
+               effect.writes ? RECORD_WRITE : 0);
+}
+
 static void check_effect(struct instrumenter *self, const struct probe *probe, struct effect effect)
 {
+    if (self->request->steers) {
+        steer_effect(self, probe, effect);
+        return;
+    }
     LLVMValueRef call = probe->instruction, pointer = LLVMGetOperand(call, effect.pointer);
     bool is_pair = effect.reach == REACH_COMPARED || effect.reach == REACH_COMPARED_TEXT;
     bool follows_call =

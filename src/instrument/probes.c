@@ -133,11 +133,12 @@ static void check_plain_access(struct instrumenter *self, LLVMValueRef access, u
     }
 }
 
-static void offer_step(struct instrumenter *self, struct steering_point point, LLVMValueRef address,
-                       LLVMValueRef size, unsigned kind)
+void offer_step(struct instrumenter *self, struct steering_point point, LLVMValueRef address,
+                LLVMValueRef size, unsigned kind)
 {
     point.program = self->program;
     point.writes = kind & RECORD_WRITE;
+    point.frees = kind & ACCESS_FREES;
     if (self->request->steers(self->request->context, &point))
         CALL_HOOK(self, self->nothing, "racecheck_step",
                   address ? widened(self, address) : long_word(self, 0), widened(self, size),
@@ -156,8 +157,8 @@ static void instrument_access(struct instrumenter *self, const struct probe *pro
     unsigned kind =
         (LLVMIsALoadInst(access) ? 0 : RECORD_WRITE) | (also_reads ? ACCESS_ALSO_READS : 0);
     if (self->request->steers) {
-        offer_step(self, (struct steering_point){.place = probe->place, site}, pointer,
-                   word(self, size), kind | (is_atomic(access) ? RECORD_ATOMIC : 0));
+        offer_step(self, (struct steering_point){.place = probe->place, site, .touches = true},
+                   pointer, word(self, size), kind | (is_atomic(access) ? RECORD_ATOMIC : 0));
     } else if (is_atomic(access)) {
         LLVMValueRef address = widened(self, pointer),
                      begun =
@@ -193,11 +194,9 @@ static void steer_call(struct instrumenter *self, const struct probe *probe, con
                                    .has_body =
                                        !*callee || !LLVMIsDeclaration(LLVMGetCalledValue(call))};
     bool has_subject = !point.has_body && probe->addresses[0];
-    LLVMValueRef size = LLVMIsAMemIntrinsic(call) ? LLVMGetOperand(call, 2) : word(self, 1);
-    offer_step(self, point, has_subject ? LLVMGetOperand(call, 0) : NULL, size,
-               RECORD_WRITE | (is_free(callee) ? ACCESS_FREES : 0));
-    if (LLVMIsAMemIntrinsic(call) && probe->addresses[1])
-        offer_step(self, point, LLVMGetOperand(call, 1), size, 0);
+    point.touches = has_subject && is_free(callee);
+    offer_step(self, point, has_subject ? LLVMGetOperand(call, 0) : NULL, word(self, 1),
+               point.touches ? RECORD_WRITE | ACCESS_FREES : 0);
 }
 
 /* True if the call is one that the runtime's stack is told of. */
@@ -209,7 +208,7 @@ static bool instrument_call(struct instrumenter *self, const struct probe *probe
                                  (struct code_site){.is_call = true, .is_free = is_free(callee)});
     if (self->request->steers)
         steer_call(self, probe, callee, site);
-    else if (*callee && LLVMIsDeclaration(LLVMGetCalledValue(call)))
+    if (*callee && LLVMIsDeclaration(LLVMGetCalledValue(call)))
         instrument_library_call(self, probe, callee);
     if (LLVMIsAMemIntrinsic(call))
         return false;

@@ -69,7 +69,7 @@ static bool is_due(struct steering_target *target, enum part part)
 static bool is_at_target(const struct arrival *arrival)
 {
     const struct steering_target *target = arrival->target;
-    return !arrival->location || !target->location ||
+    return target->anywhere || !arrival->location || !target->location ||
            (arrival->location < target->location + target->size &&
             target->location < arrival->location + arrival->size);
 }

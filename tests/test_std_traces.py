@@ -80,6 +80,16 @@ class StdTraces(ScratchTest):
         nested = "T0|acq(a)|1 T0|acq(b)|2 T0|rel(b)|3 T0|rel(a)|4 T1|acq(b)|5 T1|acq(a)|6"
         self.assertEqual(self.found(nested, "predict"), ["'a' and 'b'"])
 
+    def test_a_bad_unlock_tells_of_the_owner(self):
+        finding, = report("trace", "-", input=b"T0|acq(l)|3\nT1|rel(l)|7\n")["findings"]
+        self.assertEqual((finding["kind"], [site["line"] for site in finding["sites"]]),
+                         ("bad-unlock", [7, 3]))
+
+    def test_names_of_any_length_are_told_apart(self):
+        names = ["v" * length + last for length in range(20) for last in "ab"]
+        events = [(f"T{name[-1]}", "w", name) for name in names] + [("T", "r", names[-1])]
+        self.assertEqual(self.found(trace_text(events)), [names[-1]])
+
     def test_line_ends_marks_and_rapids_other_events_are_accepted(self):
         text = "\ufeffT0|begin|0\n\nT0|dummy(d)|-1\n" + RACE.rstrip()
         self.assertEqual(self.found(text.replace("\n", "\r\n")), ["x"])

@@ -3,26 +3,22 @@
 
 #include "detect/observations.h"
 #include "detect/regions.h"
-#include "support/intern.h"
 #include "support/map.h"
 #include "trace/player.h"
 #include "trace/readers.h"
-#include "trace/std_line.h"
+#include "trace/std_names.h"
 
 /* Some loggers give every event a location of its own. The session has room for only so many
  * locations and pairs of them, and that room must go to telling of every variable that races. */
 enum { MOST_LOCATIONS = 1 << 18, PAIRS_PER_VARIABLE = 16, MANY_PAIRS = 1 << 14 };
 
-enum name_kind { NAME_VARIABLE, NAME_LOCK, NAME_THREAD, NAME_KIND_COUNT };
-
 struct std_reader {
     struct reading *reading;
     uint64_t line_number;
     struct process_record *process;
-    struct intern_table names[NAME_KIND_COUNT];
-    id_vec granule_of[NAME_THREAD]; /* by name */
-    VEC(uint8_t) pairs_left;        /* by granule */
-    VEC(struct actor *) actor_of;   /* by name */
+    struct name_table variables, locks; /* to granules */
+    struct name_table threads;          /* to the ids of actors */
+    VEC(uint8_t) pairs_left;            /* by granule */
     uint32_t live_threads, pair_count;
     struct map site_of; /* by location */
     uint32_t file, function, unknown_site;
@@ -39,14 +35,9 @@ static uint32_t site_for(struct std_reader *reader, uint32_t location)
     return site;
 }
 
-static uint32_t name_id(struct std_reader *reader, enum name_kind kind, struct std_name name)
+static uint32_t spelling(const struct std_reader *reader, struct std_name name)
 {
-    return intern(reader->reading->arena, &reader->names[kind], name.bytes, name.size);
-}
-
-static uint32_t spelling(const struct std_reader *reader, enum name_kind kind, uint32_t id)
-{
-    return add_site_string(interned_data(&reader->names[kind], id));
+    return add_site_string(copy_string(reader->reading->arena, name.bytes, name.size));
 }
 
 static uint64_t address_of(uint32_t granule)
@@ -54,45 +45,44 @@ static uint64_t address_of(uint32_t granule)
     return CHUNK + (uint64_t)granule * GRANULE;
 }
 
-static uint32_t granule_for(struct std_reader *reader, enum name_kind kind, struct std_name name)
+static uint32_t granule_for(struct std_reader *reader, struct name_table *table,
+                            struct std_name name)
 {
-    struct arena *arena = reader->reading->arena;
-    uint32_t id = name_id(reader, kind, name);
-    if (id > reader->granule_of[kind].count) {
-        uint32_t granule = VEC_PUSH(arena, reader->pairs_left, PAIRS_PER_VARIABLE);
-        VEC_PUSH(arena, reader->granule_of[kind], granule);
-        add_global_region(address_of(granule), GRANULE,
-                          add_code_site((struct code_site){.object = spelling(reader, kind, id)}));
+    uint32_t *granule = name_slot(reader->reading->arena, table, name);
+    if (!*granule) {
+        *granule = VEC_PUSH(reader->reading->arena, reader->pairs_left, PAIRS_PER_VARIABLE);
+        add_global_region(address_of(*granule), GRANULE,
+                          add_code_site((struct code_site){.object = spelling(reader, name)}));
     }
-    return reader->granule_of[kind].items[id - 1];
+    return *granule;
+}
+
+static struct actor *known_actor(struct std_reader *reader, struct std_name name)
+{
+    return block_with_id(*name_slot(reader->reading->arena, &reader->threads, name));
 }
 
 /* A thread that is never forked is there from the start. One that acts after it was joined goes on
  * as a new actor, because another may have taken its slot. */
-static struct actor *actor_for(struct std_reader *reader, uint32_t id, struct actor *parent,
-                               uint32_t created_at)
+static struct actor *actor_for(struct std_reader *reader, struct std_name name,
+                               struct actor *parent, uint32_t created_at)
 {
-    if (id > reader->actor_of.count)
-        VEC_EXTEND(reader->reading->arena, reader->actor_of, id);
-    struct actor *known = reader->actor_of.items[id - 1];
+    uint32_t *id = name_slot(reader->reading->arena, &reader->threads, name);
+    struct actor *known = block_with_id(*id);
     if (known && !known->ended)
         return known;
     struct actor *actor = start_actor(reader->process, parent, created_at);
-    actor->name = add_code_site((struct code_site){.function = spelling(reader, NAME_THREAD, id)});
+    actor->name = add_code_site((struct code_site){.function = spelling(reader, name)});
     if (known)
         join_actor(actor, known);
     reader->live_threads++;
-    return reader->actor_of.items[id - 1] = actor;
-}
-
-static struct actor *known_actor(const struct std_reader *reader, uint32_t id)
-{
-    return id <= reader->actor_of.count ? reader->actor_of.items[id - 1] : NULL;
+    *id = block_id_of(actor);
+    return actor;
 }
 
 static void play_access(struct std_reader *reader, struct actor *actor, const struct std_line *line)
 {
-    uint32_t granule = granule_for(reader, NAME_VARIABLE, line->operand);
+    uint32_t granule = granule_for(reader, &reader->variables, line->operand);
     uint8_t *pairs_left = &reader->pairs_left.items[granule];
     struct observation *before = session()->observations;
     play(actor, &(struct event){EVENT_ACCESS, line->operation == STD_WRITE ? RECORD_WRITE : 0,
@@ -112,11 +102,28 @@ static uint32_t stack_for(struct std_reader *reader, struct actor *actor, uint32
     return intern_node(actor->cache, 0, site_for(reader, location), 0);
 }
 
+/* An access is kept with the places where its locks were taken, which multiplies the origins. Only
+ * `predict` tells of those places; the others need just the owner's, for a bad unlock. */
+static void play_locking(struct std_reader *reader, struct actor *actor,
+                         const struct std_line *line)
+{
+    uint64_t address = address_of(granule_for(reader, &reader->locks, line->operand));
+    uint32_t stack = stack_for(reader, actor, line->location);
+    if (line->operation == STD_RELEASE) {
+        play(actor, &(struct event){EVENT_UNLOCK, .address = address, .stack = stack});
+        return;
+    }
+    play(actor,
+         &(struct event){EVENT_LOCK, .address = address,
+                         .stack = session()->options.detector == DETECTOR_PREDICT ? stack : 0});
+    find_held(actor, address)->sync->owner_stack = stack;
+}
+
 static void play_fork(struct std_reader *reader, struct actor *actor, const struct std_line *line)
 {
-    uint32_t id = name_id(reader, NAME_THREAD, line->operand);
-    struct actor *known = known_actor(reader, id),
-                 *child = actor_for(reader, id, actor, stack_for(reader, actor, line->location));
+    struct actor *known = known_actor(reader, line->operand),
+                 *child = actor_for(reader, line->operand, actor,
+                                    stack_for(reader, actor, line->location));
     play(actor, &(struct event){EVENT_START, .other = child});
     if (child == known) {
         join_actor(child, actor);
@@ -126,7 +133,7 @@ static void play_fork(struct std_reader *reader, struct actor *actor, const stru
 
 static void play_join(struct std_reader *reader, struct actor *actor, const struct std_line *line)
 {
-    struct actor *other = known_actor(reader, name_id(reader, NAME_THREAD, line->operand));
+    struct actor *other = known_actor(reader, line->operand);
     play(actor, &(struct event){EVENT_JOIN, .other = other ? other : actor});
     if (!other || other == actor || other->ended)
         return;
@@ -140,7 +147,7 @@ static void play_join(struct std_reader *reader, struct actor *actor, const stru
 
 static void play_line(struct std_reader *reader, const struct std_line *line)
 {
-    struct actor *actor = actor_for(reader, name_id(reader, NAME_THREAD, line->thread), NULL, 0);
+    struct actor *actor = actor_for(reader, line->thread, NULL, 0);
     reader->reading->event_count++;
     switch (line->operation) {
     case STD_READ:
@@ -149,10 +156,7 @@ static void play_line(struct std_reader *reader, const struct std_line *line)
         break;
     case STD_ACQUIRE:
     case STD_RELEASE:
-        play(actor,
-             &(struct event){line->operation == STD_ACQUIRE ? EVENT_LOCK : EVENT_UNLOCK,
-                             .address = address_of(granule_for(reader, NAME_LOCK, line->operand)),
-                             .stack = stack_for(reader, actor, line->location)});
+        play_locking(reader, actor, line);
         break;
     case STD_FORK:
         play_fork(reader, actor, line);
@@ -208,6 +212,7 @@ bool read_std_trace(struct reading *reading)
                                 .file = add_site_string("<program>"),
                                 .function = add_site_string("?")};
     reader.unknown_site = site_for(&reader, 0);
+    VEC_EXTEND(reading->arena, reader.pairs_left, 1);
     if (input_left(input) >= sizeof byte_order_mark &&
         memcmp(input->at, byte_order_mark, sizeof byte_order_mark) == 0)
         input->at += sizeof byte_order_mark;

@@ -132,6 +132,8 @@ const char *reason_for_failure(const struct trial *trial)
     bool reached = trial->goal == GOAL_MEET && trial->finding->sites.count > 2
                        ? trial->reached
                        : trial->reached == parts;
+    /* A misuse takes no luck, so it is its own path that was not taken. */
+    reached &= trial->goal != GOAL_BLOCK || trial->finding->kind == KIND_DEADLOCK;
     return !parts         ? "not tried: there is no access or call to hold a thread at"
            : !trial->runs ? "not tried: the budget ran out"
            : reached      ? "reached, but never together"

@@ -154,8 +154,9 @@ static void consider_writer(struct checker *checker, enum pattern pattern,
                             struct interference *candidate)
 {
     const struct access_class *class = &entry->class;
-    struct verdict verdict = judge_moments(
-        checker, moment_at(checker->threads, candidate->visit, steps[1]->node), class->moment);
+    struct verdict verdict =
+        judge_moments_at(checker, moment_at(checker->threads, candidate->visit, steps[1]->node),
+                         class->moment, set_single(&checker->memory->sets, candidate->target));
     const struct target *target = target_at(checker->memory, candidate->target);
     bool one_place = is_exact(target) && is_singleton(checker->values, target->object);
     if (!one_place &&

@@ -88,6 +88,7 @@ struct checker *run_checks(struct threads *threads, struct check_options options
     check_races(checker);
     check_deadlocks(checker);
     check_signal_handlers(checker);
+    check_forked_locks(checker);
     check_missing_unlocks(checker);
     check_lock_misuse(checker);
     check_atomicity(checker);

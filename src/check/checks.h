@@ -79,6 +79,7 @@ void add_finding(struct checker *checker, struct finding finding);
 void check_races(struct checker *checker);
 void check_deadlocks(struct checker *checker);
 void check_signal_handlers(struct checker *checker);
+void check_forked_locks(struct checker *checker);
 void check_lock_misuse(struct checker *checker);
 void check_missing_unlocks(struct checker *checker);
 void check_atomicity(struct checker *checker);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "thread/processes.h"
+
 enum { MOST_LISTED_PAIRS = 64, ENOUGH_PARTNERS = 8 };
 
 /* In a caller's object, some other object's lock may be held by chance. */
@@ -155,6 +157,9 @@ static uint64_t excluding_locks(struct conflict_search *search, const struct ext
             !guard->targets || !is_real_guard(checker, guard) ||
             !((lenient && guard->tie != TIE_SKEWED) ||
               concrete_lock(checker->locksets, guard->targets)))
+            continue;
+        if (object_at(checker->memory, target->object)->between_processes &&
+            is_process_private(checker->threads, guard->targets))
             continue;
         uint32_t bit = 0;
         ids_add(checker->arena, &search->lock_bits, guard->targets);

@@ -8,6 +8,7 @@
 #include "check/dependencies.h"
 #include "check/sites.h"
 #include "support/components.h"
+#include "thread/processes.h"
 
 enum {
     SEARCH_BUDGET = 4000000,
@@ -146,6 +147,10 @@ static struct verdict judge_gates(struct checker *checker, const struct dependen
                 !sets_may_alias(checker->memory, x->targets, y->targets) ||
                 sets_may_alias(checker->memory, x->targets, checker->signalling_semaphores))
                 continue;
+            if (may_span_processes(checker->threads, a->moment.thread, b->moment.thread) &&
+                is_process_private(checker->threads, x->targets) &&
+                !is_process_private(checker->threads, a->wanted_lock.targets))
+                continue;
             if (x->targets == y->targets && concrete_lock(checker->locksets, x->targets))
                 return (struct verdict){LEVEL_SAFE, REASON_COMMON_LOCK};
             if (x->targets != a->had_lock.targets && y->targets != b->had_lock.targets)
@@ -175,6 +180,13 @@ static struct verdict judge_link(struct search *search, const struct dependency 
 {
     if (from->wanted_lock.flags & to->had_lock.flags & LOCK_SHARED)
         return (struct verdict){LEVEL_SAFE, REASON_NONE};
+    const struct resource *resource = resource_at(search->dependencies, to->had);
+    struct verdict processes =
+        resource->kind == RESOURCE_THREAD_END
+            ? LIKELY
+            : judge_processes(search->checker, from->moment, to->moment, resource->targets);
+    if (processes.level < LEVEL_LIKELY)
+        return processes;
     if (to->doubt)
         return possible(to->doubt);
     return is_clearly_same(search, from->wanted, to->had) ? LIKELY : possible(REASON_VAGUE_LOCK);
@@ -311,8 +323,10 @@ static const char *wanted_name(struct search *search, const struct dependency *d
          resource->kind == RESOURCE_THREAD_END && id < checker->threads->threads.count; id++)
         if (set_has(&checker->memory->sets, resource->targets,
                     thread_at(checker->threads, id)->handle_object))
-            return format_string(checker->arena, "the end of thread '%s'",
-                                 thread_name(checker, id));
+            return is_process(checker->threads, id)
+                       ? "the end of a child process"
+                       : format_string(checker->arena, "the end of thread '%s'",
+                                       thread_name(checker, id));
     return format_string(checker->arena, "'%s'",
                          held_lock_name(checker, dependency->where, &dependency->wanted_lock));
 }
@@ -330,7 +344,8 @@ static void tell(struct search *search, struct finding *finding,
                             : site_at(checker, dependency->where, "wants", action);
     wants.locks.count *= !dependency->provides_later;
     uint32_t want_index = add_site(checker, finding, wants);
-    const char *who = same_string(wants.thread, "main")
+    const char *who = is_process(checker->threads, dependency->moment.thread) ? wants.process
+                      : same_string(wants.thread, "main")
                           ? "the main thread"
                           : format_string(checker->arena, "thread '%s'", wants.thread);
     if (dependency->had_lock.depth) {

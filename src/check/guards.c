@@ -1,6 +1,7 @@
 #include "check/guards.h"
 
 #include "check/accesses.h"
+#include "thread/processes.h"
 
 struct guard_list guards_in(const struct checker *checker, uint32_t guards)
 {
@@ -286,6 +287,9 @@ enum protection protection_between(struct checker *checker, const struct access_
     struct side first = {a, .target = target_at(checker->memory, a_target)},
                 second = {b, .target = target_at(checker->memory, b_target)};
     enum protection best = UNPROTECTED;
+    /* A private lock does not keep another process from shared memory. */
+    bool spans = object_of(checker->memory, a_target)->between_processes &&
+                 may_span_processes(checker->threads, a->moment.thread, b->moment.thread);
     for (uint32_t i = 0; i < left.count; i++)
         for (uint32_t j = 0; j < right.count; j++) {
             first.guard = &left.items[i];
@@ -293,6 +297,8 @@ enum protection protection_between(struct checker *checker, const struct access_
             if (first.guard->targets != second.guard->targets &&
                 !(first.guard->tie && second.guard->tie) &&
                 !sets_may_alias(checker->memory, first.guard->targets, second.guard->targets))
+                continue;
+            if (spans && is_process_private(checker->threads, first.guard->targets))
                 continue;
             enum protection protection = compare_guards(checker, first, second);
             if (!protection || !is_real_guard(checker, first.guard) ||

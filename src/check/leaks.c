@@ -128,9 +128,9 @@ static void examine_instance(struct leak_search *search, instance_id id)
     for (uint32_t i = 0; i < visits->count; i++) {
         const struct visit *visit = visit_at(checker->threads, visits->items[i]);
         enum thread_kind kind = thread_at(checker->threads, visit->entry.thread)->kind;
-        if (!visit->caller && kind == THREAD_CREATED)
+        if (!visit->caller && kind == THREAD_CREATED && !visit->resumes)
             root = visits->items[i];
-        is_main |= !visit->caller && kind == THREAD_MAIN;
+        is_main |= !visit->caller && (kind == THREAD_MAIN || visit->resumes);
     }
     /* Returning from main ends the process. */
     for (uint32_t i = 0; visits->count && i < exits->count; i++) {

@@ -199,6 +199,8 @@ const char *thread_name(struct checker *checker, thread_id id)
     const struct thread *thread = thread_at(checker->threads, id);
     if (!thread->routine)
         return thread->kind == THREAD_MAIN ? "main" : "caller";
+    if (thread->process == id)
+        return "child";
     if (!checker->thread_names[id]) {
         string_id name = first_user_function(checker, thread->routine, TRAMPOLINE_DEPTH);
         checker->thread_names[id] =

@@ -99,7 +99,9 @@ static struct verdict find_initialiser(struct checker *checker, const id_vec *ex
                  k++) {
                 if (!may_set(checker, entry->members.items[k]))
                     continue;
-                struct verdict here = judge_moments(checker, entry->class.moment, use);
+                struct verdict here =
+                    judge_moments_at(checker, entry->class.moment, use,
+                                     set_single(&checker->memory->sets, extent->target));
                 if (here.level == LEVEL_SAFE || entry->class.moment.thread == use.thread ||
                     entry->class.own & OWN_FRESH)
                     return (struct verdict){LEVEL_SAFE, REASON_NONE};
@@ -215,7 +217,8 @@ static void check_reset(struct checker *checker, struct occurrence reset, struct
         struct occurrence use = checker->effects.items[i];
         if (!uses_object(checker, use, object))
             continue;
-        struct verdict verdict = judge_moments(checker, moment, occurrence_moment(checker, use));
+        struct verdict verdict =
+            judge_moments_at(checker, moment, occurrence_moment(checker, use), object->targets);
         if (!concrete || subject_of(checker, use)->targets != object->targets)
             verdict = weaker(verdict, possible(REASON_MANY_OBJECTS));
         if (destroys)

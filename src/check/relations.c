@@ -136,7 +136,8 @@ find_toucher(struct relation_check *check, struct moment moment, struct verdict 
         for (uint32_t i = 0;
              i < lists[side]->count && (!operations[side].call || operations[!side].call); i++) {
             struct verdict here =
-                judge_moments(check->checker, moment, lists[side]->items[i].moment);
+                judge_moments_at(check->checker, moment, lists[side]->items[i].moment,
+                                 lists[side]->items[i].resource);
             if (here.level > verdict->level) {
                 *verdict = here;
                 best = &lists[side]->items[i];
@@ -314,7 +315,8 @@ static void check_order_of(struct relation_check *check, const struct instance_o
         if ((!unprepared && !unfinished) || !same_resource(check, first, then))
             continue;
         note_related(check, first->occurrence.value, then->occurrence.value);
-        struct verdict verdict = judge_moments(checker, first->moment, then->moment);
+        struct verdict verdict =
+            judge_moments_at(checker, first->moment, then->moment, first->resource);
         if (is_remote(checker, first->occurrence.visit) ||
             is_remote(checker, then->occurrence.visit))
             verdict = weaker(verdict, possible(REASON_REMOTE_CODE));

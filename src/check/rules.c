@@ -1,5 +1,7 @@
 #include "check/rules.h"
 
+#include "thread/processes.h"
+
 static const struct {
     const char *proved, *unproved;
 } reasons[REASON_COUNT] = {
@@ -34,6 +36,9 @@ static const struct {
                             "each thread seems to be given a part of its own"},
     [REASON_TICKET] = {NULL, "each thread seems to draw an index of its own from a counter"},
     [REASON_UNLINKED] = {NULL, "one side seems to have unlinked the object, and so to own it"},
+    [REASON_OTHER_PROCESS] =
+        {"each process has a copy of its own",
+         "they are in different processes, and the memory is probably not shared"},
     [REASON_MAYBE_SAME_LOCK] =
         {NULL, "both hold a lock that may be the same one, but that is not proved"},
     [REASON_CONDITIONAL_LOCK] =
@@ -139,6 +144,23 @@ struct verdict judge_moments(struct checker *checker, struct moment a, struct mo
 {
     return weaker(by_order(order_of(checker->threads, a, b, true)),
                   by_thread_kinds(checker->threads, a, b));
+}
+
+struct verdict judge_processes(struct checker *checker, struct moment a, struct moment b,
+                               set_id targets)
+{
+    if (!checker->values->library->has_processes)
+        return LIKELY;
+    enum sharing sharing = sharing_of(checker->values->pointers, targets);
+    return sharing != BETWEEN_PROCESSES && meet_only_across_processes(checker->threads, a, b)
+               ? claim(REASON_OTHER_PROCESS, sharing == IN_ONE_PROCESS)
+               : LIKELY;
+}
+
+struct verdict judge_moments_at(struct checker *checker, struct moment a, struct moment b,
+                                set_id targets)
+{
+    return weaker(judge_moments(checker, a, b), judge_processes(checker, a, b, targets));
 }
 
 static const struct target *side_target(const struct checker *checker,
@@ -433,10 +455,24 @@ struct verdict judge_teardown(struct checker *checker, struct moment teardown, s
                : LIKELY;
 }
 
+/* Unmapping takes memory from one process alone. */
+static struct verdict by_process(struct checker *checker, const struct conflict *conflict)
+{
+    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
+    if (!checker->values->library->has_processes)
+        return LIKELY;
+    if (a->kind != ACCESS_FREE && b->kind != ACCESS_FREE)
+        return judge_processes(checker, a->moment, b->moment,
+                               set_single(&checker->memory->sets, conflict->extents[0]->target));
+    return meet_only_across_processes(checker->threads, a->moment, b->moment)
+               ? claim(REASON_OTHER_PROCESS, true)
+               : LIKELY;
+}
+
 struct verdict judge_overlap(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    struct verdict verdict = LIKELY;
+    struct verdict verdict = by_process(checker, conflict);
     for (int side = 0; side < 2; side++)
         if (conflict->classes[side]->own & OWN_FRESH)
             verdict = weaker(

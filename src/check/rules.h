@@ -23,6 +23,7 @@ enum reason {
     REASON_PARTITIONED,
     REASON_TICKET,
     REASON_UNLINKED,
+    REASON_OTHER_PROCESS,
     /* Never more than possible. */
     REASON_MAYBE_SAME_LOCK,
     REASON_CONDITIONAL_LOCK,
@@ -83,6 +84,12 @@ const char *verdict_reason(struct verdict verdict);
 enum level ceiling_of(const struct checker *checker, const struct access_class *class);
 /* Whether two moments can coincide. */
 struct verdict judge_moments(struct checker *checker, struct moment a, struct moment b);
+/* The same, for two uses of this memory: processes have their own copies of most of it. */
+struct verdict judge_moments_at(struct checker *checker, struct moment a, struct moment b,
+                                set_id targets);
+/* The part of that which is about processes. */
+struct verdict judge_processes(struct checker *checker, struct moment a, struct moment b,
+                               set_id targets);
 /* Whether a thread that frees or destroys something has made no attempt to stop its user. */
 struct verdict judge_teardown(struct checker *checker, struct moment teardown, struct moment use);
 /* Whether two accesses can reach the same memory with nothing to order them; locks aside. */

@@ -1,5 +1,7 @@
 #include "check/sites.h"
 
+#include "thread/processes.h"
+
 struct location location_of(const struct program *program, place_id id)
 {
     const struct place *place = place_at(program, id);
@@ -40,6 +42,16 @@ static void add_trail(struct checker *checker, struct site *site, trail_id trail
     add_frames(checker, site, trail_at(checker->locksets, trail)->value);
 }
 
+static const char *process_phrase(struct checker *checker, thread_id id)
+{
+    const struct thread *process = thread_at(checker->threads, id);
+    struct location forked =
+        user_location(checker, (struct occurrence){process->creator, .value = process->creation});
+    return format_string(checker->arena, "%s forked %s %s",
+                         process->many ? "a child process" : "the child process",
+                         forked.line ? "at" : "in", location_text(checker->arena, &forked));
+}
+
 void describe_thread(struct checker *checker, struct site *site, thread_id id)
 {
     const struct thread *thread = thread_at(checker->threads, id);
@@ -50,6 +62,12 @@ void describe_thread(struct checker *checker, struct site *site, thread_id id)
     }
     site->created =
         user_location(checker, (struct occurrence){thread->creator, .value = thread->creation});
+    if (thread->process && thread->process != ANY_PROCESS)
+        site->process = process_phrase(checker, thread->process);
+    if (is_process(checker->threads, id)) {
+        site->thread_phrase = "main thread";
+        return;
+    }
     const char *what = thread->kind == THREAD_HANDLER    ? "signal handler"
                        : thread->kind == THREAD_CALLBACK ? "callback"
                                                          : "thread";

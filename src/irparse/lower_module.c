@@ -108,13 +108,22 @@ static struct initial lower_scalar(struct lowering *lowering, LLVMValueRef const
     return initial;
 }
 
+/* A few shorts, as the first values of a set of semaphores are. */
+static bool is_short_table(LLVMValueRef constant)
+{
+    enum { LONGEST = 32, SHORT_BITS = 16 };
+    LLVMTypeRef type = LLVMTypeOf(constant);
+    return LLVMIsAConstantDataArray(constant) && LLVMGetArrayLength(type) <= LONGEST &&
+           LLVMGetElementType(type) == LLVMIntTypeInContext(LLVMGetTypeContext(type), SHORT_BITS);
+}
+
 /* False if some of the data is not listed. */
 static bool lower_initial(struct lowering *lowering, LLVMValueRef constant, int64_t offset)
 {
     if (LLVMIsNull(constant) || LLVMIsUndef(constant))
         return true;
     bool is_struct = LLVMIsAConstantStruct(constant);
-    if (!is_struct && !LLVMIsAConstantArray(constant)) {
+    if (!is_struct && !LLVMIsAConstantArray(constant) && !is_short_table(constant)) {
         struct initial initial = lower_scalar(lowering, constant);
         initial.offset = offset;
         bool understood = initial.number || initial.function || initial.global;
@@ -124,10 +133,11 @@ static bool lower_initial(struct lowering *lowering, LLVMValueRef constant, int6
     }
     bool listed = true;
     LLVMTypeRef type = LLVMTypeOf(constant);
-    for (int i = 0, count = LLVMGetNumOperands(constant); i < count; i++) {
+    int count = is_struct ? LLVMGetNumOperands(constant) : (int)LLVMGetArrayLength(type);
+    for (int i = 0; i < count; i++) {
         int64_t position = is_struct ? (int64_t)LLVMOffsetOfElement(lowering->data_layout, type, i)
                                      : (int64_t)i * lower_size(lowering, LLVMGetElementType(type));
-        listed &= lower_initial(lowering, LLVMGetOperand(constant, i), offset + position);
+        listed &= lower_initial(lowering, LLVMGetAggregateElement(constant, i), offset + position);
     }
     return listed;
 }

@@ -81,6 +81,7 @@ enum value_flag {
     VALUE_BACKWARD = 1 << 8, /* an index that is probably negative */
     VALUE_INVOKE = 1 << 9,   /* a call whose exceptions go to its block's second successor */
     VALUE_ASSEMBLY = 1 << 10,
+    VALUE_DETACHES = 1 << 11, /* a fork whose parent only exits */
 };
 
 struct value {

@@ -1,5 +1,5 @@
 /* Mutex types and initial counts, from initialisers and init calls. */
-#include "lockset/lockset.h"
+#include "lockset/semaphore_sets.h"
 
 /* glibc's: where a mutex keeps its type, and the values that PTHREAD_MUTEX_* and mtx_* have. */
 enum { TYPE_OFFSET = 16, RECURSIVE_BIT = 1, ERROR_CHECKING_VALUE = 2 };
@@ -101,6 +101,21 @@ unsigned lock_types(struct locksets *locksets, set_id set)
     return types;
 }
 
+/* False if the call gives these targets no count. `count` is -1 if it is not known. */
+static bool gives_count(struct values *values, struct effect_site site, set_id set, int64_t *count)
+{
+    if (site.model->does != EFFECT_SEMAPHORE_INIT && site.model->does != EFFECT_BARRIER_INIT)
+        return false;
+    if (site.model->ipc == IPC_SEMAPHORE_SET)
+        return sets_count(values, site, set, count);
+    value_id value = site_argument(values, site, site.model->value);
+    if (!value || !sets_may_alias(values->memory, set, site_object(values, site)))
+        return false;
+    if (!constant_value(values, site.frame, value, count))
+        *count = -1;
+    return true;
+}
+
 int initial_count(struct locksets *locksets, set_id set)
 {
     enum { BIAS = 2, LARGEST = 1 << 20 };
@@ -109,15 +124,9 @@ int initial_count(struct locksets *locksets, set_id set)
         return (int)map_get(&locksets->counts, set) - BIAS;
     int64_t count = -1, number;
     for (uint32_t i = 0; i < values->effect_sites.count; i++) {
-        struct effect_site site = values->effect_sites.items[i];
-        value_id value = site_argument(values, site, site.model->value);
-        if ((site.model->does != EFFECT_SEMAPHORE_INIT &&
-             site.model->does != EFFECT_BARRIER_INIT) ||
-            !value || !sets_may_alias(values->memory, set, site_object(values, site)))
+        if (!gives_count(values, values->effect_sites.items[i], set, &number))
             continue;
-        bool known =
-            constant_value(values, site.frame, value, &number) && number >= 0 && number < LARGEST;
-        if (!known || (count >= 0 && count != number)) {
+        if (number < 0 || number >= LARGEST || (count >= 0 && count != number)) {
             count = -1;
             break;
         }

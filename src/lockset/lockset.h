@@ -54,6 +54,7 @@ struct locksets {
     struct intern_table sets, trails;
     lock_vec draft;
     struct map types, counts;
+    set_id inverted; /* plus one, once known; see semaphore_sets.h */
 };
 
 enum lock_outcome {

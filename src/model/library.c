@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "model/processes.h"
 #include "support/embedded.h"
 
 static bool matches(const char *symbol, const char *name)
@@ -102,6 +103,39 @@ static void assume_threaded(struct program *program)
         program->globals.items[id].defined = program->globals.items[id].constant = true;
 }
 
+/* The functions that have no model so far. */
+static id_vec unbound_functions(const struct library *library, bool with_bodies)
+{
+    id_vec found = {0};
+    for (function_id id = 1; id < library->program->functions.count; id++)
+        if (!library->bindings[id] &&
+            (with_bodies || !function_at(library->program, id)->blocks.count))
+            VEC_PUSH(library->program->arena, found, id);
+    return found;
+}
+
+/* Binds either processes.yaml, or all the other files. */
+static bool bind_files(struct library *library, struct program *program, bool processes,
+                       struct error *error)
+{
+    id_vec open = unbound_functions(library, false), unbound = unbound_functions(library, true);
+    for (const struct embedded_file *file = embedded_files; file->name; file++) {
+        if (!ends_with(file->name, ".yaml") ||
+            same_string(file->name, "processes.yaml") != processes)
+            continue;
+        const struct config *config =
+            config_parse(program->arena, file->name, file->data, file->size, error);
+        if (!config)
+            return false;
+        VEC_PUSH(program->arena, library->built_in, config);
+        for (unsigned i = 0; i < config->functions_count; i++)
+            bind_built_in(library, program,
+                          same_string(file->name, "allocators.yaml") ? &unbound : &open,
+                          &config->functions[i]);
+    }
+    return true;
+}
+
 struct library *library_bind(struct program *program, const struct config *user,
                              struct error *error)
 {
@@ -112,26 +146,12 @@ struct library *library_bind(struct program *program, const struct config *user,
     library->warnings = ARENA_NEW(arena, string_vec);
     library->bindings = ARENA_ARRAY(arena, struct binding *, program->functions.count);
     bind_user_models(library, program);
-    id_vec open = {0}, unbound = {0};
-    for (function_id id = 1; id < program->functions.count; id++) {
-        if (!library->bindings[id] && !function_at(program, id)->blocks.count)
-            VEC_PUSH(arena, open, id);
-        if (!library->bindings[id])
-            VEC_PUSH(arena, unbound, id);
-    }
-    for (const struct embedded_file *file = embedded_files; file->name; file++) {
-        if (!ends_with(file->name, ".yaml"))
-            continue;
-        const struct config *config =
-            config_parse(arena, file->name, file->data, file->size, error);
-        if (!config)
-            return NULL;
-        VEC_PUSH(arena, library->built_in, config);
-        for (unsigned i = 0; i < config->functions_count; i++)
-            bind_built_in(library, program,
-                          same_string(file->name, "allocators.yaml") ? &unbound : &open,
-                          &config->functions[i]);
-    }
+    library->has_processes = uses_processes(program);
+    if ((library->has_processes && !bind_files(library, program, true, error)) ||
+        !bind_files(library, program, false, error))
+        return NULL;
+    if (library->has_processes)
+        mark_handles(program, library);
     assume_threaded(program);
     return library;
 }

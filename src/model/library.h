@@ -18,6 +18,7 @@ struct library {
     const struct config *user;
     VEC(const struct config *) built_in;
     struct binding **bindings; /* by function */
+    bool has_processes;        /* models/processes.yaml applies */
     string_vec *warnings;      /* about names that match nothing */
 };
 

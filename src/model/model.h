@@ -45,6 +45,18 @@ enum effect {
     EFFECT_CANCEL_THREAD,
 };
 
+/* A call's part in what goes on between processes; docs/processes.md has the details. */
+enum ipc {
+    IPC_NONE,
+    IPC_PROCESS, /* what it creates or joins is a process */
+    IPC_AT_FORK,
+    IPC_OPEN,   /* gives the object that its first argument names */
+    IPC_CREATE, /* gives one without a name */
+    IPC_KEY,    /* makes a name of its two arguments */
+    IPC_MAP,
+    IPC_SEMAPHORE_SET,
+};
+
 enum success { SUCCESS_ZERO, SUCCESS_NONZERO };
 
 /* docs/configuration.md gives the meaning of each key. */
@@ -53,6 +65,7 @@ struct model {
     unsigned names_count;
 
     enum effect does;
+    enum ipc ipc;
     unsigned object, mutex, value, function, result;
     char *lock_name;
     unsigned *passes;

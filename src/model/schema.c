@@ -49,6 +49,15 @@ static const cyaml_strval_t effects[] = {
     {"mask-signals", EFFECT_MASK_SIGNALS},
     {"cancel-thread", EFFECT_CANCEL_THREAD},
 };
+static const cyaml_strval_t ipcs[] = {
+    {"process", IPC_PROCESS},
+    {"at-fork", IPC_AT_FORK},
+    {"open", IPC_OPEN},
+    {"create", IPC_CREATE},
+    {"key", IPC_KEY},
+    {"map", IPC_MAP},
+    {"semaphore-set", IPC_SEMAPHORE_SET},
+};
 static const cyaml_strval_t successes[] = {{"zero", SUCCESS_ZERO}, {"nonzero", SUCCESS_NONZERO}};
 static const cyaml_strval_t relation_kinds[] = {{"forward", RELATION_FORWARD},
                                                 {"backward", RELATION_BACKWARD},
@@ -58,6 +67,7 @@ static const cyaml_schema_field_t model_fields[] = {
     CYAML_FIELD_SEQUENCE("names", CYAML_FLAG_POINTER, struct model, names, &word, 1,
                          CYAML_UNLIMITED),
     CYAML_FIELD_ENUM("does", STRICT_OPTION, struct model, does, effects, COUNT_OF(effects)),
+    CYAML_FIELD_ENUM("ipc", STRICT_OPTION, struct model, ipc, ipcs, COUNT_OF(ipcs)),
     CYAML_FIELD_ENUM("success", STRICT_OPTION, struct model, success, successes,
                      COUNT_OF(successes)),
     ARGUMENT(object),

@@ -163,6 +163,7 @@ static void enter(const struct walk *walk, struct callee callee, bool repeats)
         VEC_PUSH(paths->arena, instance_at(paths, edge.callee)->callers, walk->node);
     if (callee.role == CALL_DIRECT && !(instance_traits(paths, edge.callee) & FRAME_TANGLED))
         note_release(walk, instance_at(paths, edge.callee)->released);
+    resume_after_call(walk, edge.callee);
     edge.kind = EDGE_RETURN;
     edge.inherited = 0;
     for (uint32_t i = 0; i < instance_at(paths, edge.callee)->exits.count; i++) {

@@ -1,4 +1,6 @@
 /* Walks the library calls and atomics that synchronise. */
+#include "lockset/semaphore_sets.h"
+#include "model/processes.h"
 #include "path/walk.h"
 
 struct interval success_interval(const struct model *model, bool succeeded)
@@ -163,9 +165,8 @@ static void attempt(const struct walk *walk, const struct model *model, struct p
 }
 
 static void use_semaphore(const struct walk *walk, const struct model *model,
-                          struct held_lock semaphore, struct path_edge edge)
+                          struct held_lock semaphore, bool excludes, struct path_edge edge)
 {
-    bool excludes = initial_count(walk->paths->locksets, semaphore.targets) == 1;
     if (excludes && model->does == EFFECT_SEMAPHORE_WAIT)
         acquire(walk, model, semaphore, edge);
     else if (excludes)
@@ -174,6 +175,82 @@ static void use_semaphore(const struct walk *walk, const struct model *model,
         attempt(walk, model, edge);
     else
         go_on(walk, walk->state.locks, EXACTLY(0), edge);
+}
+
+/* Whoever takes all of a semaphore excludes the rest, who then hold it as readers do. */
+static bool set_member(const struct walk *walk, struct set_operation operation,
+                       struct held_lock *lock)
+{
+    struct locksets *locksets = walk->paths->locksets;
+    int count = initial_count(locksets, operation.targets);
+    lock->targets = operation.targets;
+    lock->term = lock->own = 0;
+    lock->flags = !operation.inverted && abs(operation.amount) < count ? LOCK_SHARED : 0;
+    return operation.inverted || count == 1 ||
+           (count > 1 && is_taken_whole(locksets, operation.targets, count));
+}
+
+/* One edge describes one operation: the last that changes a count. Those before it only take and
+ * release locks. */
+static void use_semaphore_set(const struct walk *start, struct model model, struct held_lock lock,
+                              struct path_edge edge)
+{
+    struct walk walk = *start;
+    struct locksets *locksets = walk.paths->locksets;
+    struct set_operation operations[MOST_SET_OPERATIONS];
+    uint32_t count =
+        model.does == EFFECT_SEMAPHORE_WAIT
+            ? set_operations(locksets, walk.reasoner.evaluation.frame, walk.at, operations)
+            : 0;
+    while (count && !operations[count - 1].amount)
+        count--;
+    if (!count) {
+        go_on(start, walk.state.locks, ANY_INTERVAL, (struct path_edge){.successor = NO_SUCCESSOR});
+        return;
+    }
+    bool may_fail = model.may_fail, excludes = false;
+    for (uint32_t i = 0; i < count; i++) {
+        may_fail |= operations[i].may_fail && operations[i].amount <= 0;
+        excludes = set_member(&walk, operations[i], &lock);
+        if (excludes && operations[i].amount && i + 1 < count)
+            walk.state.locks = (operations[i].amount < 0 ? lockset_acquire : lockset_release)(
+                                   locksets, walk.state.locks, lock)
+                                   .after;
+    }
+    model.does = operations[count - 1].amount < 0 ? EFFECT_SEMAPHORE_WAIT : EFFECT_SEMAPHORE_POST;
+    model.may_fail = false;
+    edge.effect = model.does;
+    edge.may_fail = may_fail;
+    edge.subject = lockset_of(locksets, &lock, 1);
+    use_semaphore(&walk, &model, lock, excludes, edge);
+    if (may_fail)
+        fail_attempt(start, EXACTLY(-1), edge);
+}
+
+bool polls(const struct program *program, const struct evaluation *evaluation, value_id call,
+           const struct model *model)
+{
+    enum { NO_HANG = 1 };
+    struct datum options =
+        datum_of(evaluation, model_argument(program, value_at(program, call), model->value));
+    return options.certainty == KNOWN_NUMBER && options.number & NO_HANG;
+}
+
+/* True if it took the path on. */
+static bool walk_ipc(const struct walk *walk, const struct model *model, struct held_lock subject,
+                     struct path_edge edge)
+{
+    struct paths *paths = walk->paths;
+    if (is_fork(paths->values->library, value_at(paths->program, walk->at)))
+        walk_fork(walk, edge.function);
+    else if (model->ipc == IPC_SEMAPHORE_SET)
+        use_semaphore_set(walk, *model, subject, edge);
+    else if (model->does == EFFECT_JOIN_THREAD &&
+             polls(paths->program, &walk->reasoner.evaluation, walk->at, model))
+        fail_attempt(walk, ANY_INTERVAL, edge);
+    else
+        return false;
+    return true;
 }
 
 /* The thread itself starts along an EDGE_SPAWN. A failure matters only to code that looks. */
@@ -196,6 +273,8 @@ void walk_effect(const struct walk *walk, function_id function)
                              .subject = lockset_of(walk->paths->locksets, &subject, 1),
                              .may_fail = model->may_fail,
                              .successor = NO_SUCCESSOR};
+    if (model->ipc && walk_ipc(walk, model, subject, edge))
+        return;
     switch (model->does) {
     case EFFECT_LOCK:
     case EFFECT_READ_LOCK: {
@@ -220,7 +299,8 @@ void walk_effect(const struct walk *walk, function_id function)
         break;
     case EFFECT_SEMAPHORE_WAIT:
     case EFFECT_SEMAPHORE_POST:
-        use_semaphore(walk, model, subject, edge);
+        use_semaphore(walk, model, subject,
+                      initial_count(walk->paths->locksets, subject.targets) == 1, edge);
         break;
     case EFFECT_CREATE_THREAD:
         create_thread(walk, model, edge);
@@ -232,6 +312,10 @@ void walk_effect(const struct walk *walk, function_id function)
         walk_throw(walk, walk->state, edge);
         break;
     case EFFECT_EXIT_PROCESS:
+        /* A child's exec is taken to succeed, or the child would go on into its parent's code. */
+        if (model->may_fail && !instance_at(walk->paths, walk->instance)->resumed)
+            go_on(walk, walk->state.locks, ANY_INTERVAL,
+                  (struct path_edge){.successor = NO_SUCCESSOR});
         break;
     default:
         attempt(walk, model, edge);

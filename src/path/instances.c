@@ -257,6 +257,30 @@ instance_id instance_for(struct paths *paths, frame_id frame, struct datum *argu
     return id;
 }
 
+instance_id resumed_instance(struct paths *paths, instance_id parent, value_id call,
+                             struct datum result, lockset_id locks)
+{
+    struct evaluation from = instance_at(paths, parent)->evaluation;
+    /* Each fork in a row doubles the children. Past the limit, one instance serves for the rest. */
+    bool scarce = map_get(&paths->resumptions, pair_key(from.frame, call)) >= MOST_INSTANCES;
+    uint64_t earlier = scarce ? 0 : hash_bytes(from.data, (call - from.first) * sizeof *from.data);
+    const uint32_t words[] = {from.frame, call, locks, (uint32_t)result.number, result.certainty};
+    uint64_t key = hash_words(words, sizeof words) ^ earlier;
+    instance_id id = map_get(&paths->resumed_instances, key);
+    if (id)
+        return id;
+    ++*map_slot(paths->arena, &paths->resumptions, pair_key(from.frame, call));
+    struct instance instance = {evaluate_child(paths->values, &from, call, result), locks,
+                                .resumed = call, .running = true};
+    paths->budget -= frame_function(paths->values->pointers, from.frame)->values.count;
+    id = VEC_PUSH(paths->arena, paths->instances, instance);
+    map_put(paths->arena, &paths->resumed_instances, key, id);
+    add_node(paths, (struct path_node){
+                        .instance = id, .first = call + 1, .last = call + 1, .locks = locks});
+    run(paths, id);
+    return id;
+}
+
 static void add_root(struct paths *paths, id_vec *roots, frame_id frame)
 {
     instance_id root = instance_for(paths, frame, general_arguments(paths, frame), 0);

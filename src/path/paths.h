@@ -67,7 +67,10 @@ struct instance {
     lockset_id entry_locks;
     id_vec nodes; /* the first is the entry */
     id_vec exits;
-    uint64_t released; /* mask of the locks that it releases, or waits with, and does not hold */
+    uint64_t released;  /* mask of the locks that it releases, or waits with, and does not hold */
+    value_id resumed;   /* in a child process: the call that it starts after */
+    bool child_returns; /* a child that is forked in it, or in a callee, returns from it */
+    struct datum child_result;
     /* For the walk: */
     struct map classes; /* point -> its newest node */
     struct heap queue;
@@ -110,10 +113,11 @@ struct paths {
     VEC(struct instance) instances;
     VEC(struct path_node) nodes;
     VEC(struct path_edge) edges;
+    struct map continuations;       /* (node, callee) -> where a child that returns goes on */
     id_vec main_roots, entry_roots; /* instances; the former run one after another */
 
     struct intern_table arguments, fact_lists;
-    struct map instance_of, evaluated, further_edges, test_counts;
+    struct map instance_of, evaluated, further_edges, test_counts, resumed_instances, resumptions;
     struct set_table started_sets;
     VEC(struct datum) argument_draft;
     id_vec stale_instances;
@@ -123,6 +127,13 @@ struct paths {
 struct paths *find_paths(struct values *values);
 /* The thread objects that a call may join, itself or in what it calls. */
 set_id joined_by_call(struct paths *paths, frame_id frame, value_id call);
+/* The locks that a child holds, of those that its parent held at the fork. */
+lockset_id locks_after_fork(struct paths *paths, lockset_id locks);
+/* Whether a child returns from this resumed instance, and so goes on in a caller. */
+bool child_goes_on(const struct paths *paths, instance_id id);
+/* Whether a wait for a child returns at once if none has ended. */
+bool polls(const struct program *program, const struct evaluation *evaluation, value_id call,
+           const struct model *model);
 /* A call on a branch that never returns, into a great deal of code. */
 bool is_crash_report(const struct paths *paths, value_id call, frame_id callee);
 /* False if an instance's own pointers rule out a callee that its frame may have. */

@@ -1,4 +1,5 @@
 /* What each frame may do, so that the walk can skip calls and share instances. */
+#include "model/processes.h"
 #include "path/walk.h"
 #include "support/components.h"
 
@@ -13,6 +14,8 @@ static set_id joined_by_model(struct paths *paths, frame_id frame, value_id call
                               const struct model *model)
 {
     set_id handles = argument_targets(paths, frame, call, model->object);
+    if (model->ipc)
+        return awaited_children(paths->values->pointers, handles);
     return model->by_address ? pointers_load(paths->values->pointers, handles, POINTER_SIZE, 0)
                              : handles;
 }
@@ -114,6 +117,8 @@ static void note_call(struct paths *paths, frame_id frame, value_id call, id_vec
         struct callee callee = callees.items[i];
         const struct binding *binding = binding_of(paths->values->library, callee.function);
         paths->summaries[callee.frame].call_sites++;
+        if (is_fork(paths->values->library, value_at(paths->program, call)))
+            summary->traits |= FRAME_SPLITS | FRAME_CREATES | FRAME_ORDERS;
         if (callee.role == CALL_THREAD)
             summary->traits |= FRAME_SPLITS | FRAME_CREATES;
         if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)

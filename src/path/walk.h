@@ -25,6 +25,9 @@ void summarise_frames(struct paths *paths);
 /* instances.c */
 instance_id instance_for(struct paths *paths, frame_id frame, struct datum *arguments,
                          lockset_id locks);
+/* What a child runs of `parent`'s function, when it comes out of `call` with `result`. */
+instance_id resumed_instance(struct paths *paths, instance_id parent, value_id call,
+                             struct datum result, lockset_id locks);
 /* Arguments as the pointer tables have them. Valid until the next call. */
 struct datum *general_arguments(struct paths *paths, frame_id frame);
 /* Adds an edge from the walk's node, unless it is there. True if it was not. */
@@ -46,6 +49,11 @@ void follow_successor(const struct walk *walk, uint32_t successor, struct path_s
 bool walk_call(const struct walk *walk);
 void walk_throw(const struct walk *walk, struct path_state state, struct path_edge edge);
 bool starts_known_thread(const struct walk *walk);
+
+/* forks.c */
+void walk_fork(const struct walk *walk, function_id function);
+/* If a child returns from `callee`, notes where it goes on. */
+void resume_after_call(const struct walk *walk, instance_id callee);
 
 /* effects.c */
 void walk_effect(const struct walk *walk, function_id function);

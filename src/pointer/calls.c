@@ -93,7 +93,8 @@ static void constrain_memory_effects(const struct site *site, const struct bindi
     struct solver *solver = site->solver;
     const struct model *model = binding->model;
     node_id result = result_node(site);
-    if (model->allocates)
+    bool shares = model->ipc && constrain_ipc(solver, site->frame, site->id, model);
+    if (model->allocates && !shares)
         add_target(solver, result, site_object(site, OBJECT_HEAP, constant_size(site, model, 0)));
     if (model->allocates_into)
         store(solver, argument_node(site, model->allocates_into),
@@ -122,6 +123,8 @@ static void constrain_create(const struct site *site, const struct model *model)
 {
     struct solver *solver = site->solver;
     node_id handle = node_with(solver, site_object(site, OBJECT_THREAD, 0));
+    if (model->ipc)
+        add_copy(solver, handle, solver->children);
     if (model->object)
         store(solver, argument_node(site, model->object), handle);
     else

@@ -50,9 +50,12 @@ static void note_call(const struct solver *solver, const struct value *call, str
         const struct model *model = binding->model;
         traits->starts_threads |= model->function || model->does == EFFECT_JOIN_THREAD;
         traits->moves_pointers |= model->copies_to != 0;
+        plan->uses_ipc |=
+            model->ipc && (model->does || !model->reads_count || call->flags & VALUE_CARRIER);
         traits->allocates |= model->allocates_into != 0;
     } else if (solver->plans[callee].copied) {
         plan->weight += solver->plans[callee].weight;
+        plan->uses_ipc |= solver->plans[callee].uses_ipc;
         traits->moves_pointers = true;
     }
     traits->moves_pointers |= !callee;
@@ -85,6 +88,7 @@ static void plan_function(struct solver *solver, function_id id, bool recursive)
     }
     plan->weight += plan->slot_count;
     uint32_t limit = plan->allocates                             ? LARGEST_ALLOCATOR
+                     : plan->uses_ipc                            ? LARGEST_THREAD_WRAPPER
                      : !takes_pointer                            ? 0
                      : traits.starts_threads || traits.allocates ? LARGEST_THREAD_WRAPPER
                      : traits.moves_pointers                     ? LARGEST_ACCESSOR

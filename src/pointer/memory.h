@@ -36,9 +36,11 @@ struct object {
     type_id layout;
     uint32_t size; /* 0 if unknown */
     uint32_t target_count;
-    uint8_t worlds; /* bit per world whose pointers may point here */
-    bool exposed;   /* handed to unknown code */
-    bool shared;    /* another thread may get a pointer to it */
+    uint8_t worlds;         /* bit per world whose pointers may point here */
+    bool exposed;           /* handed to unknown code */
+    bool shared;            /* another thread may get a pointer to it */
+    bool between_processes; /* a fork shares it, and does not copy it */
+    bool named;             /* every call that opens it gets this one */
 };
 
 #define UNBOUNDED INT32_MAX

@@ -23,6 +23,7 @@ static struct solver *solver_new(struct arena *arena, struct pointers *pointers)
     solver->specific = add_node(solver);
     solver->thread_results = add_node(solver);
     solver->registered = add_node(solver);
+    solver->children = add_node(solver);
     return solver;
 }
 
@@ -89,7 +90,7 @@ struct pointers *pointers_solve(struct arena *arena, const struct library *libra
     add_entry_points(solver, entries);
     do
         propagate(solver);
-    while (resolve_mistyped_calls(solver));
+    while (resolve_mistyped_calls(solver) || resolve_anonymous_mappings(solver));
     drop_misplaced_callees(solver);
     find_shared_objects(solver);
     return pointers;

@@ -44,8 +44,9 @@ struct pointers {
     VEC(struct frame) frames;
     id_vec constructors; /* frames; run first, then `main` */
     frame_id main;
-    id_vec entries;     /* frames that a library's callers may use concurrently */
-    bool named_entries; /* the user chose them */
+    id_vec entries;        /* frames that a library's callers may use concurrently */
+    bool named_entries;    /* the user chose them */
+    uint8_t mapped_worlds; /* bit per world that has taken in a shared mapping */
     struct solver *solver;
 };
 
@@ -66,6 +67,12 @@ bool is_dispatched(const struct pointers *pointers, function_id function);
 bool may_point_to_function(const struct pointers *pointers, set_id targets, function_id function);
 /* Whether a function was taken for a wrapper that returns new memory. */
 bool returns_allocation(const struct pointers *pointers, function_id function);
+
+enum sharing { IN_ONE_PROCESS, PERHAPS_BETWEEN_PROCESSES, BETWEEN_PROCESSES };
+/* Of any of these targets; with none, nothing is known. */
+enum sharing sharing_of(const struct pointers *pointers, set_id targets);
+/* The thread objects of the forks that a process id may name; all of them, if it names none. */
+set_id awaited_children(struct pointers *pointers, set_id handles);
 
 static inline const struct function *frame_function(const struct pointers *pointers, frame_id frame)
 {

@@ -27,6 +27,8 @@ void find_shared_objects(struct solver *solver)
         bool is_global = object->kind == OBJECT_GLOBAL &&
                          !global_at(solver->program, object->origin)->thread_local;
         object->shared |= is_global || object->worlds || object->kind == OBJECT_THREAD;
+        if (object->between_processes)
+            solver->pointers->mapped_worlds |= object->worlds;
         if (object->shared)
             VEC_PUSH(solver->arena, open, id);
     }

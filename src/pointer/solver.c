@@ -144,6 +144,12 @@ static void fire(struct solver *solver, struct rule rule, target_id target)
     case RULE_STORE:
         fire_access(solver, rule, target);
         break;
+    case RULE_MAP:
+        if (object_of(solver->memory, target)->between_processes)
+            add_target(solver, rule.other,
+                       target_offset(solver->memory, target,
+                                     value_at(solver->program, rule.detail)->number, 0));
+        break;
     case RULE_COPY_OUT:
         copy_block(solver, target, rule.other, rule.size);
         break;

@@ -14,6 +14,7 @@ enum rule_kind {
     RULE_COPY,       /* to node `other` */
     RULE_COPY_CODE,  /* likewise, but the MERGED world becomes the functions in member `detail` */
     RULE_APPLY,      /* the address arithmetic `detail`, to node `other` */
+    RULE_MAP,        /* a shared object from the constant offset `detail`, to node `other` */
     RULE_INSIDE,     /* any position from the target on, to node `other` */
     RULE_ANYWHERE,   /* any position in the object, to node `other` */
     RULE_LOAD,       /* `size` bytes, into node `other`; `detail` is the member */
@@ -80,7 +81,7 @@ struct function_plan {
     uint32_t slot_count; /* nodes in a frame */
     uint32_t weight;     /* slots, with those of the copies that it makes */
     frame_id shared_frame;
-    bool copied, allocates, dispatched;
+    bool copied, allocates, dispatched, uses_ipc;
 };
 
 typedef VEC(struct callee) callee_vec;
@@ -116,7 +117,9 @@ struct solver {
     id_vec merged_functions, merged_calls;
     VEC(callee_vec) call_sites;
     struct map call_site_of, call_edges;
-    node_id specific, thread_results, registered;
+    node_id specific, thread_results, registered, children;
+    VEC(struct pending_call) mappings; /* shared, and perhaps of nothing known */
+    struct map named;                  /* hash of a name -> target */
     id_vec scratch;
 };
 
@@ -166,6 +169,11 @@ void resolve_call(struct solver *solver, uint32_t pending, target_id target);
 
 /* True if it added any callee. */
 bool resolve_mistyped_calls(struct solver *solver);
+
+/* ipc.c: true if the call's result is dealt with, so that it allocates nothing else. */
+bool constrain_ipc(struct solver *solver, frame_id frame, value_id call, const struct model *model);
+/* Gives a new object to each shared mapping that has found none. True if there was any. */
+bool resolve_anonymous_mappings(struct solver *solver);
 
 /* sharing.c */
 void find_shared_objects(struct solver *solver);

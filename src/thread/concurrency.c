@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "thread/processes.h"
+
 enum overlap { APART, PERHAPS, TOGETHER };
 enum { KNOWN_ORDERS = 1 << 15 };
 
@@ -30,7 +32,14 @@ static enum overlap running_in(struct threads *threads, lifetimes_id id, thread_
 static enum overlap survival(struct threads *threads, thread_id thread, thread_id ancestor)
 {
     enum overlap result = APART;
+    bool forked = false;
     for (; thread && thread != ancestor; thread = thread_at(threads, thread)->parent) {
+        forked |= is_process(threads, thread);
+        /* Threads end with their process. */
+        if (!forked && is_process(threads, thread_at(threads, thread)->parent)) {
+            result = APART;
+            continue;
+        }
         enum overlap here = running_in(
             threads, thread_at(threads, thread_at(threads, thread)->parent)->at_exit, thread);
         result = MAX(result, here);
@@ -83,6 +92,7 @@ static enum overlap after_foreign_join(struct threads *threads, struct moment mo
         if (has_children && joined_later_child(threads, token, other))
             return PERHAPS;
         if (thread->parent != moment.thread && token->kind == TOKEN_JOIN &&
+            !in_different_processes(threads, thread->parent, moment.thread) &&
             set_has(targets, token->targets, thread->handle_object) &&
             (!thread->many || token->polarity))
             return set_only(targets, token->targets) && !token->polarity && !thread->restarted

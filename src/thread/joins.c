@@ -4,6 +4,7 @@
  * Threads that were started in a loop are ended by the *exit* of the loop that joins them, if the
  * two loops run equally often. */
 #include "thread/passes.h"
+#include "thread/processes.h"
 
 enum join_result { STILL_RUNNING, PROBABLY_JOINED, JOINED };
 
@@ -75,6 +76,16 @@ static unsigned ways_joined(struct threads *threads, const struct thread *thread
     return ways;
 }
 
+/* Where a fork's result is first stored, or 0. */
+static value_id process_id_place(const struct program *program, value_id fork)
+{
+    value_id end = range_end(function_at(program, function_of(program, fork))->values);
+    for (value_id id = fork + 1; id < end; id++)
+        if (value_at(program, id)->op == OP_STORE && value_at(program, id)->b == fork)
+            return value_at(program, id)->a;
+    return 0;
+}
+
 void describe_creation(struct threads *threads, struct thread *thread, path_node_id node,
                        const struct model *model)
 {
@@ -86,9 +97,12 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
                                             : 0;
     thread->argument = datum_at(values, evaluation, thread->creation, argument);
     thread->handle_object = created_target(values->pointers, evaluation->frame, thread->creation);
-    thread->handle_address = set_plain(
-        values->memory,
-        datum_of(evaluation, model_argument(threads->program, call, model->object)).targets);
+    value_id place = model->ipc ? process_id_place(threads->program, thread->creation)
+                                : model_argument(threads->program, call, model->object);
+    thread->handle_address = set_plain(values->memory, datum_of(evaluation, place).targets);
+    /* See `evaluate_child`. */
+    if (model->ipc)
+        thread->argument.own = OWN_SLOT;
     unsigned ways = ways_joined(threads, thread);
     thread->handle_copied = ways & JOINED_THROUGH_COPY;
     thread->has_sole_handle =
@@ -109,6 +123,8 @@ set_id joined_handles(struct threads *threads, path_node_id node, const struct m
     set_id handles = datum_of(evaluation_at(threads, node),
                               model_argument(threads->program, call, model->object))
                          .targets;
+    if (model->ipc)
+        return awaited_children(threads->values->pointers, handles);
     return model->by_address ? pointers_load(threads->values->pointers, handles, POINTER_SIZE, 0)
                              : handles;
 }
@@ -153,6 +169,9 @@ static enum join_result join_one(struct threads *threads, struct lifetimes state
                 ->exposed;
         return !exposed && (same_place || (only_candidate && !looping)) ? JOINED : PROBABLY_JOINED;
     }
+    /* An id in a plain variable is that of the last child alone. */
+    if (is_process(threads, id) && thread->in_loop && !address)
+        return STILL_RUNNING;
     if (!exact || !direct)
         return looping ? STILL_RUNNING : PROBABLY_JOINED;
     /* Threads that join each other need only one of them joined from outside. */
@@ -213,6 +232,8 @@ struct lifetimes after_join(struct threads *threads, struct lifetimes state, pat
 {
     struct memory *memory = threads->values->memory;
     value_id call = node_at(threads->paths, node)->last;
+    if (wait_for_any(threads, &state, node, model))
+        return state;
     set_id handles = joined_handles(threads, node, model);
     set_id address = set_plain(
         memory, datum_of(evaluation_at(threads, node), handle_place(threads->program, call, model))
@@ -358,6 +379,9 @@ struct lifetimes after_skipping(struct threads *threads, struct lifetimes state,
     bool ends_loop =
         loop && describe_loop(threads->values->cfg, loop, &counted) && counted.test == block;
     struct trip trip = trip_of(threads, evaluation, ends_loop ? loop : 0);
+    if (leave_wait_loop(threads, &state, node, trip))
+        skipped =
+            set_subtract(&memory->sets, skipped, awaited_children(threads->values->pointers, 0));
     set_id address = ends_loop ? loop_join_address(threads, evaluation, loop) : 0;
     struct id_list open =
         set_items(&threads->sets, set_union(&threads->sets, state.live, state.unproved));

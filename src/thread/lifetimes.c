@@ -2,6 +2,9 @@
 #include "thread/concurrency.h"
 #include "thread/passes.h"
 
+/* Forks in a row make 2^n processes. Those below this depth have no place in the tree. */
+enum { DEEPEST_FORK = 5 };
+
 /* Past these, chains of calls that start threads are no longer told apart, and entry states are
  * merged. Both only add overlap. */
 enum { MOST_CONTEXTS = 4, MOST_ENTRY_STATES = 16, MOST_ROOTS = 3 };
@@ -82,7 +85,8 @@ lifetimes_id lifetimes_merge(struct threads *threads, lifetimes_id left, lifetim
                         set_union(sets, a->started, b->started), set_union(sets, a->live, b->live),
                         set_union(sets, a->several, b->several), set_union(sets, a->lost, b->lost),
                         set_union(sets, a->unproved, b->unproved),
-                        set_intersect(sets, a->joined_slots, b->joined_slots)});
+                        set_intersect(sets, a->joined_slots, b->joined_slots),
+                        MIN(a->reaped, b->reaped)});
 }
 
 uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t context,
@@ -154,7 +158,9 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
     value_id creation = node_at(threads->paths, node)->last;
     enum thread_kind kind = kind_of(edge);
     /* What has no place in the tree is a root, one for all the places that start it. */
-    bool is_root = kind != THREAD_CREATED || context == UNTRACKED;
+    bool forks = instance_at(threads->paths, edge->callee)->resumed;
+    bool is_root = kind != THREAD_CREATED || context == UNTRACKED ||
+                   (forks && thread_at(threads, parent)->depth >= DEEPEST_FORK);
     uint32_t key = is_root ? root_key(threads, kind, edge->callee)
                            : child_key(threads, parent, context, creation, edge->callee);
     thread_id id = *entry_of(threads, key);
@@ -170,6 +176,9 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
             describe_creation(threads, &thread, node, edge_model(threads->paths, edge));
         thread.many |= is_root && kind != THREAD_HANDLER;
         threads->has_untracked |= is_root && kind == THREAD_CREATED;
+        thread.process = forks     ? threads->threads.count
+                         : is_root ? ANY_PROCESS
+                                   : thread_at(threads, parent)->process;
         id = VEC_PUSH(threads->arena, threads->threads, thread);
     }
     return *entry_of(threads, key) = id;
@@ -178,7 +187,8 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
 static bool overwrites_handle(struct threads *threads, const struct thread *newer,
                               const struct thread *older)
 {
-    return !older->handle_copied &&
+    /* A child whose id is lost can still be waited for. */
+    return !older->handle_copied && !instance_at(threads->paths, older->routine)->resumed &&
            concrete_lock(threads->paths->locksets, newer->handle_address) &&
            sets_may_alias(threads->values->memory, newer->handle_address, older->handle_address);
 }

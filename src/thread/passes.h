@@ -69,6 +69,13 @@ set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t succes
 struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node,
                                 set_id skipped);
 
+/* waits.c: these give false, and leave the state, if the waits name their children. */
+bool wait_for_any(struct threads *threads, struct lifetimes *state, path_node_id id,
+                  const struct model *model);
+/* At a branch out of a loop, which makes `trip` rounds. */
+bool leave_wait_loop(struct threads *threads, struct lifetimes *state, path_node_id id,
+                     struct trip trip);
+
 /* entries.c */
 bool is_lifecycle_entry(struct threads *threads, instance_id entry);
 #endif

@@ -5,6 +5,7 @@
  * or with several signallers, are recognised and reported as not proved. */
 #include "thread/concurrency.h"
 #include "thread/passes.h"
+#include "thread/processes.h"
 
 static bool tokens_match(struct threads *threads, token_id waited, token_id signalled)
 {
@@ -241,6 +242,9 @@ struct order order_by_signals(struct threads *threads, struct moment a, struct m
          at = thread_at(threads, at.thread)->at_creation) {
         struct id_list passed = set_items(&threads->sets, passed_at(threads, at));
         for (uint32_t i = 0; i < passed.count; i++) {
+            if (in_different_processes(threads, a.thread, at.thread) &&
+                is_process_private(threads, token_at(threads, passed.items[i])->targets))
+                continue;
             struct order order = token_at(threads, passed.items[i])->kind == TOKEN_LOCK
                                      ? order_by_gate(threads, a, at.thread, passed.items[i])
                                      : order_by_token(threads, a, at, passed.items[i], reused);
@@ -282,6 +286,8 @@ struct order order_by_barriers(struct threads *threads, struct moment a, struct 
     uint32_t a_phases = signals_at(threads, a.signals)->phases,
              b_phases = signals_at(threads, b.signals)->phases;
     if (!barriers || a_phases & b_phases ||
+        (in_different_processes(threads, a.thread, b.thread) &&
+         is_process_private(threads, barriers)) ||
         !sets_may_alias(threads->values->memory, barriers, thread_at(threads, b.thread)->barriers))
         return (struct order){.by = UNORDERED};
     int size = initial_count(threads->paths->locksets, barriers);

@@ -18,6 +18,7 @@ struct lifetimes {
     set_id lost;         /* live, and its handle was overwritten */
     set_id unproved;     /* joined by the look of it */
     set_id joined_slots; /* must: targets of handles in arrays */
+    uint32_t reaped;     /* must: waits for any child, while some are still live */
 };
 
 enum token_kind { TOKEN_SEMAPHORE, TOKEN_FLAG, TOKEN_LAST_REFERENCE, TOKEN_LOCK, TOKEN_JOIN };
@@ -64,9 +65,13 @@ struct trip {
     function_id function;
 };
 
+/* Of handlers and callbacks, which a child inherits. */
+#define ANY_PROCESS UINT32_MAX
+
 struct thread {
     enum thread_kind kind;
     thread_id parent;
+    thread_id process; /* the forked thread that it is or belongs to; 0 in the first process */
     uint32_t depth;
     instance_id routine;
     value_id creation;
@@ -101,6 +106,7 @@ struct visit {
     const lifetimes_id *lifetimes; /* by node index; NULL if they never change */
     visit_id caller;               /* one of them, on a shortest chain */
     path_node_id call_node;
+    visit_id resumes;  /* in a child: the parent's visit, whose callers it returns to */
     value_id anchor;   /* in library code: the user's call that led here */
     bool merged_locks; /* `inherited` lost precision to a budget */
     bool scheduled;

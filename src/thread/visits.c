@@ -1,5 +1,6 @@
 /* Follows each thread down from its routine, breadth first, so that stacks in reports are short. */
 #include "thread/passes.h"
+#include "thread/processes.h"
 
 /* Per instance and thread. Past these, entry states are merged. */
 enum { MOST_LOCK_CONTEXTS = 32, FEWEST_LOCK_CONTEXTS = 6, MOST_MOMENTS = 3 };
@@ -151,10 +152,12 @@ static void add_visit(struct search *search, struct visit visit)
 }
 
 /* Returns the moment at which it ends. */
-static struct moment add_root(struct search *search, instance_id routine, struct moment entry)
+static struct moment add_root_visit(struct search *search, struct visit visit)
 {
     struct threads *threads = search->threads;
-    add_visit(search, (struct visit){.instance = routine, .entry = entry});
+    instance_id routine = visit.instance;
+    struct moment entry = visit.entry;
+    add_visit(search, visit);
     const lifetimes_id *lifetimes =
         instance_lifetimes(threads, routine, entry.thread, 0, entry.lifetimes);
     const id_vec *exits = &instance_at(threads->paths, routine)->exits;
@@ -166,6 +169,30 @@ static struct moment add_root(struct search *search, instance_id routine, struct
         lifetimes_merge(threads, thread_at(threads, entry.thread)->at_exit, at_exit);
     entry.lifetimes = at_exit ? at_exit : entry.lifetimes;
     return entry;
+}
+
+static struct moment add_root(struct search *search, instance_id routine, struct moment entry)
+{
+    return add_root_visit(search, (struct visit){.instance = routine, .entry = entry});
+}
+
+/* A child runs the rest of the function that forks, and then of each caller that it returns to. */
+static void add_child_roots(struct search *search, visit_id id, instance_id rest,
+                            struct moment moment)
+{
+    struct threads *threads = search->threads;
+    while (rest) {
+        lockset_id inherited = locks_after_fork(threads->paths, visit_at(threads, id)->inherited);
+        id = visit_at(threads, id)->resumes ? visit_at(threads, id)->resumes : id;
+        moment = add_root_visit(
+            search, (struct visit){rest, moment, .inherited = inherited, .resumes = id});
+        const struct visit *visit = visit_at(threads, id);
+        rest = visit->caller && child_goes_on(threads->paths, rest)
+                   ? map_get(&threads->paths->continuations,
+                             pair_key(visit->call_node, visit->instance))
+                   : 0;
+        id = visit->caller;
+    }
 }
 
 static struct moment first_moment(struct threads *threads, thread_id thread)
@@ -238,7 +265,10 @@ static void follow_spawn(struct search *search, visit_id visit, path_node_id nod
     }
     thread->creation_locks =
         set_intersect(&threads->values->memory->sets, thread->creation_locks, locks);
-    add_root(search, edge->callee, first_moment(threads, id));
+    if (is_process(threads, id))
+        add_child_roots(search, visit, edge->callee, first_moment(threads, id));
+    else
+        add_root(search, edge->callee, first_moment(threads, id));
 }
 
 static void note_effect(struct search *search, thread_id id, path_node_id node,
@@ -269,6 +299,10 @@ static void follow(struct search *search, visit_id visit)
         if (value_at(threads->program, node_at(paths, node)->last)->op > OP_CALL)
             continue;
         struct moment moment = moment_at(threads, visit, node);
+        /* A child's own children outlive it. */
+        struct thread *thread = thread_at(threads, moment.thread);
+        if (is_process(threads, moment.thread) && !first_edge(paths, node))
+            thread->at_exit = lifetimes_merge(threads, thread->at_exit, moment.lifetimes);
         for (const struct path_edge *edge = first_edge(paths, node); edge && moment.lifetimes;
              edge = edge_at(paths, edge->next))
             if (edge->kind == EDGE_ENTER)

@@ -1,5 +1,6 @@
 /* Ways in which a thread claims something that is already shared: it unlinks an object, draws a
  * number from a counter, or works on the element of the thread that it is about to start. */
+#include "model/processes.h"
 #include "value/ownership_private.h"
 
 struct claims {
@@ -49,6 +50,11 @@ static void note_call(struct claims *claims, value_id id, const struct value *ca
         claims->first_lock = id;
     if (!loop_of(ownership->values->cfg, id))
         return;
+    /* A child is handed everything, and so the counter of its loop. */
+    struct counted_loop loop;
+    if ((is_fork(ownership->values->library, call) || (callee && callee->forks)) &&
+        describe_loop(ownership->values->cfg, loop_of(ownership->values->cfg, id), &loop))
+        note_round(claims, &ownership->handovers, id, loop.counter);
     bool joins = effect == EFFECT_JOIN_THREAD || (callee && callee->joins);
     for (uint32_t i = 0; i < call->number; i++) {
         bool kept =

@@ -1,5 +1,7 @@
 #include "value/evaluate.h"
 
+#include "model/processes.h"
+
 /* The kinds of ownership that a number can pass to the element that it selects. */
 enum { INDEX_OWNERSHIP = OWN_ARGUMENT | OWN_SLOT | OWN_TICKET };
 
@@ -9,6 +11,7 @@ struct evaluator {
     struct evaluation result;
     bool *reached; /* by block */
     block_id first_block;
+    value_id resumed; /* in a child: values up to this one are given */
 };
 
 static struct datum operand(const struct evaluator *evaluator, value_id id)
@@ -172,7 +175,7 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
         return result;
     }
     if (base.targets && index_by_counter(evaluator, value, &result.targets))
-        index.own &= ~OWN_ARGUMENT;
+        index.own &= value->b < evaluator->resumed ? ~0 : ~OWN_ARGUMENT;
     else
         result.targets = set_apply(memory, base.targets, value, true);
     if (index.own & INDEX_OWNERSHIP && !index.targets) {
@@ -215,6 +218,8 @@ static struct datum load(const struct evaluator *evaluator, value_id id, const s
     const struct value *root = value_at(evaluator->program, value->a);
     target_id only = set_only(&values->memory->sets, address.targets);
     int64_t number;
+    if (map_get(&values->terms->forwarded, id))
+        return operand(evaluator, map_get(&values->terms->forwarded, id));
     if (value->op == OP_LOAD && !(value->flags & VALUE_VOLATILE)) {
         if (only && constant_at(values, only, (uint32_t)value->number, &number))
             result = number_datum(number);
@@ -317,7 +322,9 @@ static struct datum call_result(const struct evaluator *evaluator, value_id id,
     const struct binding *binding =
         binding_of(values->library, direct_callee(evaluator->program, call));
     const struct model *model = binding ? binding->model : NULL;
-    if (model && model->returns_inside) {
+    if (is_fork(values->library, call)) {
+        result.certainty = NOT_ZERO;
+    } else if (model && model->returns_inside) {
         result =
             operand(evaluator, model_argument(evaluator->program, call, model->returns_inside));
         result.targets = set_apply(values->memory, result.targets,
@@ -422,32 +429,73 @@ static bool is_constant_expression(const struct program *program, value_id id)
     return op == OP_CONSTANT || op == OP_GLOBAL || op == OP_FUNCTION;
 }
 
-struct evaluation evaluate(struct values *values, frame_id frame, const struct datum *arguments)
+/* A fork publishes every shared mapping, although no pointer to it is stored or passed. */
+static struct datum without_mapping_owner(const struct values *values, struct datum datum)
 {
-    const struct program *program = values->program;
+    if (!datum.own || !values->library->has_processes ||
+        sharing_of(values->pointers, datum.targets) != BETWEEN_PROCESSES)
+        return datum;
+    datum.own &= ~(OWN_LOCAL | OWN_FRESH);
+    datum.own = datum.own == OWN_UNPROVED ? 0 : datum.own;
+    return datum;
+}
+
+static struct evaluator evaluator_for(struct values *values, frame_id frame)
+{
     const struct function *function = frame_function(values->pointers, frame);
-    struct evaluator evaluator = {
+    return (struct evaluator){
         .values = values,
-        .program = program,
+        .program = values->program,
         .result = {frame, function->values.first,
                    ARENA_ARRAY(values->arena, struct datum, function->values.count)},
         .reached = ARENA_ARRAY(values->arena, bool, function->blocks.count),
         .first_block = function->blocks.first,
     };
-    for (uint32_t i = 0; i < function->parameter_count; i++)
-        evaluator.result.data[i] = arguments[i];
-    evaluator.reached[0] = true;
+}
+
+static struct evaluation evaluate_blocks(const struct evaluator *evaluator)
+{
+    struct values *values = evaluator->values;
+    const struct program *program = values->program;
+    const struct function *function = frame_function(values->pointers, evaluator->result.frame);
+    evaluator->reached[0] = true;
     for (block_id id = function->blocks.first; id < range_end(function->blocks); id++) {
-        bool *reached = &evaluator.reached[id - function->blocks.first];
+        bool *reached = &evaluator->reached[id - function->blocks.first];
         *reached = *reached || has_side_entrance(values->cfg, id);
         /* A constant is lowered where it is first used, which may be a block that is ruled out. */
-        for (value_id at = block_at(program, id)->first; at < block_at(program, id)->last; at++)
+        for (value_id at = MAX(block_at(program, id)->first, evaluator->resumed + 1);
+             at < block_at(program, id)->last; at++)
             if (*reached || is_constant_expression(program, at))
-                evaluator.result.data[at - function->values.first] = evaluate_value(&evaluator, at);
+                evaluator->result.data[at - function->values.first] =
+                    without_mapping_owner(values, evaluate_value(evaluator, at));
         struct id_list next = successors_of(program, id);
         for (uint32_t i = 0; *reached && i < next.count; i++)
-            if (edge_is_open(values, &evaluator.result, id, i))
-                evaluator.reached[next.items[i] - function->blocks.first] = true;
+            if (edge_is_open(values, &evaluator->result, id, i))
+                evaluator->reached[next.items[i] - function->blocks.first] = true;
     }
-    return evaluator.result;
+    return evaluator->result;
+}
+
+struct evaluation evaluate(struct values *values, frame_id frame, const struct datum *arguments)
+{
+    struct evaluator evaluator = evaluator_for(values, frame);
+    for (uint32_t i = 0; i < frame_function(values->pointers, frame)->parameter_count; i++)
+        evaluator.result.data[i] = arguments[i];
+    return evaluate_blocks(&evaluator);
+}
+
+struct evaluation evaluate_child(struct values *values, const struct evaluation *parent,
+                                 value_id call, struct datum result)
+{
+    struct evaluator evaluator = evaluator_for(values, parent->frame);
+    evaluator.resumed = call;
+    for (value_id id = parent->first; id < call; id++) {
+        struct datum datum = datum_of(parent, id);
+        if (datum.own & OWN_SLOT)
+            datum.own = (datum.own & ~OWN_SLOT) | OWN_ARGUMENT;
+        evaluator.result.data[id - parent->first] = datum;
+    }
+    result.targets = datum_of(parent, call).targets;
+    evaluator.result.data[call - parent->first] = result;
+    return evaluate_blocks(&evaluator);
 }

@@ -24,6 +24,10 @@ struct evaluation {
 /* `arguments` has an entry for each parameter. Values in blocks that constant conditions rule
  * out are left empty. */
 struct evaluation evaluate(struct values *values, frame_id frame, const struct datum *arguments);
+/* The same function in a child that comes out of `call` with `result`. Earlier values are the
+ * parent's, and a loop's current element becomes the child's own. */
+struct evaluation evaluate_child(struct values *values, const struct evaluation *parent,
+                                 value_id call, struct datum result);
 /* False if a constant condition rules this successor of a block out. */
 bool edge_is_open(const struct values *values, const struct evaluation *evaluation, block_id block,
                   uint32_t successor);

@@ -13,7 +13,7 @@ struct function_ownership {
     enum { UNSEEN, IN_PROGRESS, DONE } progress;
     struct publication parameters; /* on return */
     uint8_t result;                /* enum own */
-    bool synchronises, joins;
+    bool synchronises, joins, forks;
 };
 
 enum value_mark { MARK_NEW_HOME = 1 };

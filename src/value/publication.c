@@ -9,6 +9,7 @@
  *     enqueue(job);          // both published, by enqueue's summary
  *
  * Roots past the 32nd of a function count as published from the start. */
+#include "model/processes.h"
 #include "value/ownership_private.h"
 
 enum { ROOT_BITS = 64, TRACKED_PARAMETERS = 12 };
@@ -226,6 +227,9 @@ static void apply_model(struct flow *flow, struct publication *state, const stru
     /* A result that is an argument is no longer followed. */
     publish(flow, state, bit_of(flow, model_argument(program, call, model->returns_inside)), false);
     flow->summary->joins |= model->does == EFFECT_JOIN_THREAD;
+    flow->summary->forks |= is_fork(flow->ownership->values->library, call);
+    if (model->ipc == IPC_SEMAPHORE_SET)
+        synchronise(flow, state);
     switch (model->does) {
     case EFFECT_UNLOCK:
     case EFFECT_CONDITION_WAIT:
@@ -252,6 +256,7 @@ static void apply_call(struct flow *flow, struct publication *state, const struc
     if (callee && callee->synchronises)
         synchronise(flow, state);
     flow->summary->joins |= callee && callee->joins;
+    flow->summary->forks |= callee && callee->forks;
     uint32_t known = callee && callee->progress == DONE
                          ? MIN(function_at(program, function)->parameter_count, TRACKED_PARAMETERS)
                          : 0;

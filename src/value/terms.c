@@ -115,6 +115,8 @@ static term_id build(struct terms *terms, value_id id, bool strict)
                        value->detail);
     }
     case OP_LOAD:
+        if (strict && map_get(&terms->forwarded, id))
+            return strict_term_of(terms, map_get(&terms->forwarded, id));
         if (value->flags & VALUE_ATOMIC || (strict && !map_get(&terms->stable_loads, id)))
             return 0;
         return compound(terms, TERM_LOAD, term_of(terms, value->a), 0, 0);

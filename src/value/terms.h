@@ -39,6 +39,7 @@ struct terms {
     struct intern_table table;
     term_id *loose, *strict;
     struct map stable_loads;
+    struct map forwarded; /* load -> the value that it is known to read back */
 };
 
 /* Replaces each `from` with its `to`. */

@@ -65,6 +65,29 @@ static void count_runs(struct values *values)
     }
 }
 
+/* In `pids[i] = fork(); if (pids[i] == 0)`, the load is what tells parent from child. */
+static void forward_process_id(struct values *values, value_id id)
+{
+    const struct program *program = values->program;
+    const struct value *store = value_at(program, id);
+    if (store->op != OP_STORE || !(store->flags & VALUE_CARRIER) ||
+        value_at(program, store->b)->op != OP_CALL ||
+        !set_intersect(&values->memory->sets, any_targets(values, store->b),
+                       awaited_children(values->pointers, 0)))
+        return;
+    value_id end = range_end(function_at(program, function_of(program, id))->values);
+    for (value_id at = id + 1; at < end; at++) {
+        const struct value *value = value_at(program, at);
+        if ((value->op != OP_LOAD && !writes_memory(value)) ||
+            term_of(values->terms, value->a) != term_of(values->terms, store->a))
+            continue;
+        if (value->op != OP_LOAD)
+            return;
+        if (value_dominates(values->cfg, id, at))
+            map_put(values->arena, &values->terms->forwarded, at, store->b);
+    }
+}
+
 struct values *values_new(struct arena *arena, struct pointers *pointers, const struct cfg *cfg)
 {
     struct values *values = ARENA_NEW(arena, struct values);
@@ -81,6 +104,9 @@ struct values *values_new(struct arena *arena, struct pointers *pointers, const 
         .run_count = ARENA_ARRAY(arena, uint8_t, pointers->frames.count),
     };
     count_runs(values);
+    for (value_id id = 1; values->library->has_processes && id < values->program->values.count;
+         id++)
+        forward_process_id(values, id);
     values->ownership = ownership_new(values);
     index_writes(values);
     return values;
@@ -101,7 +127,7 @@ bool is_singleton(const struct values *values, object_id id)
     const struct object *object = object_at(values->memory, id);
     if (object->kind == OBJECT_GLOBAL)
         return !global_at(values->program, object->origin)->thread_local;
-    return object->frame && values->run_count[object->frame] <= 1 &&
+    return object->frame && (object->named || values->run_count[object->frame] <= 1) &&
            !loop_of(values->cfg, object->origin);
 }
 

@@ -81,7 +81,8 @@ struct session {
     _Atomic bool deadlocked;
     _Atomic uint64_t access_count;
 
-    uint64_t started; /* in microseconds */
+    uint64_t started;             /* in microseconds */
+    _Atomic uint64_t last_launch; /* likewise: of a program that may be about to join */
     spinlock report_lock;
     spinlock tables_lock; /* for processes, slots, images and shared objects */
     struct process_record *_Atomic processes;

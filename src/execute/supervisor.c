@@ -13,7 +13,12 @@
 #include "runtime/interface.h"
 #include "support/paths.h"
 
-enum { PAUSE = MILLISECOND, TIME_TO_OBEY = SECOND, STATUS_NOT_STARTED = 127 };
+enum {
+    PAUSE = MILLISECOND,
+    TIME_TO_OBEY = SECOND,
+    TIME_TO_JOIN = SECOND,
+    STATUS_NOT_STARTED = 127
+};
 
 static atomic_int interruption, signal_to_forward;
 
@@ -135,6 +140,14 @@ static bool any_process_runs(void)
     return false;
 }
 
+/* An orphan between its exec and the start of its runtime is in no session. */
+static bool may_yet_join(void)
+{
+    siginfo_t unused;
+    return microseconds_now() < session()->last_launch + TIME_TO_JOIN &&
+           waitid(P_ALL, 0, &unused, WEXITED | WNOHANG | WNOWAIT) == 0;
+}
+
 /* True once the program itself has ended. */
 static bool reap(pid_t program, struct execution *execution)
 {
@@ -163,7 +176,8 @@ bool supervise(struct arena *arena, int session_descriptor, const struct launch 
     uint64_t deadline = launch->timeout > 0
                             ? microseconds_now() + (uint64_t)(launch->timeout * SECOND)
                             : UINT64_MAX;
-    for (bool ended = false; !(ended |= reap(program, execution)) || any_process_runs();) {
+    for (bool ended = false;
+         !(ended |= reap(program, execution)) || any_process_runs() || may_yet_join();) {
         int number = atomic_exchange(&signal_to_forward, 0);
         if (number && !ended)
             kill(program, number);

@@ -3,6 +3,8 @@
  * Where one thread writes to a pipe or a socket pair, the bytes still waiting after a read tell
  * which writes it cannot have got. Anywhere else a read follows all writes so far, which can hide
  * a race but never makes one up. */
+#include <stdio.h>
+#include <stdio_ext.h>
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
@@ -182,6 +184,15 @@ READER(recvfrom,
         socklen_t *from_size),
        (descriptor, data, size, flags, from, from_size))
 READER(recvmsg, (int descriptor, struct msghdr *message, int flags), (descriptor, message, flags))
+/* What _FORTIFY_SOURCE makes of them. */
+// NOLINTBEGIN(bugprone-reserved-identifier, readability-redundant-declaration)
+ssize_t __read_chk(int descriptor, void *data, size_t size, size_t room);
+ssize_t __recv_chk(int descriptor, void *data, size_t size, size_t room, int flags);
+READER(__read_chk, (int descriptor, void *data, size_t size, size_t room),
+       (descriptor, data, size, room))
+READER(__recv_chk, (int descriptor, void *data, size_t size, size_t room, int flags),
+       (descriptor, data, size, room, flags))
+// NOLINTEND(bugprone-reserved-identifier, readability-redundant-declaration)
 // clang-format on
 
 INTERCEPTOR int eventfd_write(int descriptor, eventfd_t value)
@@ -200,5 +211,47 @@ INTERCEPTOR int eventfd_read(int descriptor, eventfd_t *value)
 INTERCEPTOR int close(int descriptor)
 {
     before_write(descriptor, 0);
+    before_closing_file(descriptor);
     return REAL(close)(descriptor);
 }
+
+/* A stream's own reads and writes cannot be seen, only the calls that are sure to cause them. */
+static void before_flush(FILE *stream)
+{
+    struct channel *channel =
+        stream && __fpending(stream) ? before_write(stream->_fileno, 1).channel : NULL;
+    if (channel)
+        channel->is_exact = false;
+}
+
+INTERCEPTOR int fflush(FILE *stream)
+{
+    before_flush(stream);
+    return REAL(fflush)(stream);
+}
+
+INTERCEPTOR int fclose(FILE *stream)
+{
+    before_flush(stream);
+    before_write(stream->_fileno, 0);
+    before_closing_file(stream->_fileno);
+    return REAL(fclose)(stream);
+}
+
+/* Unless it was served from what the buffer already held, it has read. */
+#define STREAM_READER(type, name, parameters, arguments)                                           \
+    INTERCEPTOR type name parameters                                                               \
+    {                                                                                              \
+        const char *before = stream->_IO_read_ptr, *end = stream->_IO_read_end;                    \
+        type result = REAL(name) arguments;                                                        \
+        if (stream->_IO_read_ptr <= before || stream->_IO_read_end != end)                         \
+            got(stream->_fileno, !feof_unlocked(stream));                                          \
+        return result;                                                                             \
+    }
+
+// clang-format off
+STREAM_READER(int, fgetc, (FILE *stream), (stream))
+STREAM_READER(char *, fgets, (char *line, int size, FILE *stream), (line, size, stream))
+STREAM_READER(size_t, fread, (void *data, size_t size, size_t count, FILE *stream),
+              (data, size, count, stream))
+// clang-format on

@@ -4,12 +4,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "runtime/runtime.h"
+#include "runtime/semaphores.h"
 #include "support/map.h"
 #include "support/vec.h"
 
 /* In patrols. Another thread may yet unlock a mutex that is not its own, so that gets longer. */
-enum { SETTLED = 3, LONG_SETTLED = 40 };
+enum { SETTLED = 3, LONG_SETTLED = 40, SETTLED_IN_THE_OPEN = 80 };
 
 typedef VEC(struct actor *) actor_vec;
 
@@ -28,9 +28,14 @@ static uint32_t patrols_blocked(const struct actor *actor)
     return same_wait ? map_get(&seen.patrols_of, (uintptr_t)actor) : 0;
 }
 
+static bool is_dead(const struct process_record *process)
+{
+    return process != this_process.record && process->id && !is_process_alive(process->id);
+}
+
 static bool is_gone(const struct actor *actor)
 {
-    return actor->ended || actor->process->ended;
+    return actor->ended || actor->process->ended || is_dead(actor->process);
 }
 
 static actor_vec list_actors(struct arena *arena)
@@ -140,6 +145,27 @@ static bool may_wake_itself(const struct process_record *process, const actor_ve
            strtoull(strchr(caught, ':') + 1, NULL, 16) & ~never_waking;
 }
 
+/* A program that is not watched could post to a semaphore that has a name. That is ruled out once
+ * it has long served as a lock among the watched alone, and the last to take it has died, or
+ * another thread waits for a different one. A lock that has an owner is that owner's to release. */
+static bool may_be_ended_from_outside(const struct actor *actor, const actor_vec *actors)
+{
+    const struct waiting *waiting = &actor->waiting;
+    const struct sync *awaited = waiting->sync;
+    if (!waiting->external || waiting->kind == WAIT_PROCESS ||
+        (waiting->kind == WAIT_LOCK && awaited && awaited->owner))
+        return false;
+    const struct actor *taker =
+        waiting->kind == WAIT_SEMAPHORE && awaited ? last_taker(awaited) : NULL;
+    if (!taker || patrols_blocked(actor) < SETTLED_IN_THE_OPEN)
+        return true;
+    for (uint32_t i = 0; i < actors->count; i++)
+        if (actors->items[i]->waiting.kind == WAIT_SEMAPHORE &&
+            actors->items[i]->waiting.sync != awaited)
+            return false;
+    return !is_gone(taker);
+}
+
 /* All of this process, if it waits only for itself; else all of the session. */
 static actor_vec find_all_stuck(struct arena *arena, const actor_vec *actors)
 {
@@ -153,11 +179,10 @@ static actor_vec find_all_stuck(struct arena *arena, const actor_vec *actors)
     }
     for (uint32_t i = actors->count; i-- > 0;) {
         struct actor *actor = actors->items[i];
-        if ((!crosses && actor->process != this_process.record) ||
-            (actor->process->id && !is_process_alive(actor->process->id)))
+        if ((!crosses && actor->process != this_process.record) || is_dead(actor->process))
             continue;
-        if (!is_settled(actor) || actor->waiting.external ||
-            task_state(actor->process->id, actor->task) != 'S' ||
+        if (!is_settled(actor) || may_be_ended_from_outside(actor, actors) ||
+            (!has_tried_in_vain(actor) && task_state(actor->process->id, actor->task) != 'S') ||
             may_wake_itself(actor->process, actors))
             return none;
         VEC_PUSH(arena, stuck, actor);

@@ -77,18 +77,18 @@ static int step(struct actor *actor, sem_t *handle, enum event_kind kind)
     reconcile_units(actor, key, value);
     if ((kind == EVENT_POST ? REAL(sem_post) : REAL(sem_trywait))(handle) != 0)
         return errno;
-    submit(actor, (struct event){kind, .address = key, 1});
+    account_for_units(actor, kind, key, 1);
     return 0;
 }
 
-static int give(struct actor *actor, void *handle)
+static int give(struct actor *actor, struct attempt *attempt)
 {
-    return step(actor, handle, EVENT_POST);
+    return step(actor, attempt->context, EVENT_POST);
 }
 
-static int take(struct actor *actor, void *handle)
+static int take(struct actor *actor, struct attempt *attempt)
 {
-    return step(actor, handle, EVENT_TAKE);
+    return step(actor, attempt->context, EVENT_TAKE);
 }
 
 static int operate(sem_t *handle, struct attempt attempt)

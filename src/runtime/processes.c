@@ -1,6 +1,4 @@
-/* Processes: fork, exec, spawn, exit and wait. */
-#include <spawn.h>
-#include <stdio.h>
+/* Processes: fork, start, exit and wait. */
 #include <stdlib.h>
 #include <sys/wait.h>
 
@@ -8,12 +6,6 @@
 
 /* The actor that a fork in progress will become. */
 static _Thread_local struct actor *forked;
-
-/* A process that is not a fork of a known one follows every spawn, as any may have led to it. */
-static uint64_t spawn_key(void)
-{
-    return make_key(KEY_SPAWN, 0, 0);
-}
 
 static struct process_record *process_with_id(pid_t id)
 {
@@ -129,6 +121,24 @@ int end_process(int status)
     return session()->options.supervised ? status : report_at_exit(status);
 }
 
+static int quick_status;
+
+static void finish_quickly(void)
+{
+    system_exit(end_process(quick_status));
+}
+
+void prepare_for_quick_exit(void)
+{
+    at_quick_exit(finish_quickly);
+}
+
+INTERCEPTOR void quick_exit(int status)
+{
+    REAL(quick_exit)(quick_status = status);
+    __builtin_unreachable();
+}
+
 // NOLINTBEGIN(bugprone-reserved-identifier)
 INTERCEPTOR void _exit(int status)
 {
@@ -163,39 +173,6 @@ INTERCEPTOR pid_t fork(void)
 INTERCEPTOR pid_t vfork(void)
 {
     return fork_process();
-}
-
-#define SPAWNER(name)                                                                              \
-    INTERCEPTOR int name(                                                                          \
-        pid_t *child, const char *path, const posix_spawn_file_actions_t *actions,                 \
-        const posix_spawnattr_t *attributes, char *const arguments[], char *const environment[])   \
-    {                                                                                              \
-        tell(EVENT_RELEASE, spawn_key(), 0, 0);                                                    \
-        return REAL(name)(child, path, actions, attributes, arguments, environment);               \
-    }
-
-SPAWNER(posix_spawn)
-SPAWNER(posix_spawnp)
-
-INTERCEPTOR int system(const char *command)
-{
-    tell(EVENT_RELEASE, spawn_key(), 0, 0);
-    int status = REAL(system)(command);
-    join_ended_processes();
-    return status;
-}
-
-INTERCEPTOR FILE *popen(const char *command, const char *mode)
-{
-    tell(EVENT_RELEASE, spawn_key(), 0, 0);
-    return REAL(popen)(command, mode);
-}
-
-INTERCEPTOR int pclose(FILE *stream)
-{
-    int status = REAL(pclose)(stream);
-    join_ended_processes();
-    return status;
 }
 
 static void before_waiting(pid_t wanted, int options)

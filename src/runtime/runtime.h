@@ -29,6 +29,7 @@ struct thread_state {
     bool ended;
     struct actor *actor;
     uint64_t random;
+    _Atomic uint64_t arrived_signals; /* handled, but not yet ordered after their senders */
 };
 
 struct process_state {
@@ -51,6 +52,9 @@ bool adopt_thread(void);
 struct actor *announce_actor(struct actor *parent, uint32_t created_at, uint32_t name);
 void threads_after_fork(void);
 
+/* signals.c */
+void follow_arrived_signals(void);
+
 /* NULL if the runtime is to do nothing now. Otherwise `leave` must follow. */
 static inline struct actor *enter(void)
 {
@@ -59,6 +63,8 @@ static inline struct actor *enter(void)
         return NULL;
     self->busy = true;
     atomic_signal_fence(memory_order_seq_cst);
+    if (atomic_load_explicit(&self->arrived_signals, memory_order_relaxed))
+        follow_arrived_signals();
     return self->actor;
 }
 
@@ -95,7 +101,9 @@ enum key_kind {
     KEY_SOCKETS,
     KEY_CHANNEL,
     KEY_NAMED_SEMAPHORE,
-    KEY_SEMAPHORE_SET
+    KEY_SEMAPHORE_SET,
+    KEY_MESSAGE_QUEUE,
+    KEY_FILE
 };
 
 uint64_t make_key(enum key_kind kind, uint64_t first, uint64_t second);
@@ -121,12 +129,23 @@ bool look_for_deadlock(void);
 
 /* processes.c */
 void start_process(const char *name);
+void prepare_for_quick_exit(void);
 void join_ended_processes(void);
 /* Gives the status to exit with. */
 int end_process(int status);
 
+/* exec.c */
+/* Gives this process's children the variable, even if they are given an environment without it. */
+void bequeath_variable(const char *name, const char *value);
+uint64_t spawn_key(void);
+
+/* files.c */
+void before_closing_file(int descriptor);
+
 /* standalone.c: for a program that racecheck did not start. */
 void open_own_session(char **environment);
+/* Whether the session, if it is found through this process, is to outlive an exec. */
+void keep_session_open(bool keeps);
 void report_observation(const struct observation *observation);
 int report_at_exit(int status);
 

@@ -1,5 +1,4 @@
-/* Condition variables, barriers, one-time initialisation, and signals that are waited for. */
-#include <signal.h>
+/* Condition variables, barriers and one-time initialisation. */
 #include <threads.h>
 
 #include "runtime/runtime.h"
@@ -129,41 +128,3 @@ INTERCEPTOR void __cxa_guard_abort(uint64_t *guard)
     REAL(__cxa_guard_abort)(guard);
 }
 // NOLINTEND(bugprone-reserved-identifier)
-
-INTERCEPTOR int kill(pid_t process, int number)
-{
-    if (number)
-        tell(EVENT_RELEASE, make_key(KEY_SIGNAL, (uint64_t)number, 0), 0, 0);
-    return REAL(kill)(process, number);
-}
-
-INTERCEPTOR int pthread_kill(pthread_t thread, int number)
-{
-    if (number)
-        tell(EVENT_RELEASE, make_key(KEY_SIGNAL, (uint64_t)number, 0), 0, 0);
-    return REAL(pthread_kill)(thread, number);
-}
-
-static int received(int number)
-{
-    if (number > 0)
-        tell(EVENT_ACQUIRE, make_key(KEY_SIGNAL, (uint64_t)number, 0), 0, 0);
-    return number;
-}
-
-INTERCEPTOR int sigwait(const sigset_t *signals, int *number)
-{
-    int status = REAL(sigwait)(signals, number);
-    received(status ? 0 : *number);
-    return status;
-}
-
-INTERCEPTOR int sigwaitinfo(const sigset_t *signals, siginfo_t *details)
-{
-    return received(REAL(sigwaitinfo)(signals, details));
-}
-
-INTERCEPTOR int sigtimedwait(const sigset_t *signals, siginfo_t *details, deadline_pointer limit)
-{
-    return received(REAL(sigtimedwait)(signals, details, limit));
-}

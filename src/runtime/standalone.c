@@ -22,6 +22,8 @@ static struct {
     suppression_vec suppressions;
     _Atomic uint32_t observation_count;
     const char *session_entry;
+    int descriptor;
+    pid_t holder;
 } own;
 
 static const char *variable_in(char **environment, const char *name)
@@ -56,6 +58,7 @@ void open_own_session(char **environment)
     int descriptor = inherited ? session_attach(inherited) : -1;
     if (descriptor >= 0 && session()->options.supervised) {
         system_close(descriptor);
+        bequeath_variable(SESSION_VARIABLE, inherited);
         return;
     }
     if (!read_options(arena, variable_in(environment, OPTIONS_VARIABLE), &error))
@@ -70,7 +73,18 @@ void open_own_session(char **environment)
         own.options.meeting_file ? -1 : fcntl(descriptor, F_DUPFD_CLOEXEC, LOWEST_KEPT_DESCRIPTOR);
     if (moved >= 0)
         system_close(descriptor);
-    own.session_entry = session_path(arena, descriptor = MAX(moved, descriptor));
+    own.session_entry = session_path(arena, own.descriptor = MAX(moved, descriptor));
+    own.holder = getpid();
+    bequeath_variable(SESSION_VARIABLE, own.session_entry);
+    bequeath_variable(OPTIONS_VARIABLE, variable_in(environment, OPTIONS_VARIABLE));
+}
+
+void keep_session_open(bool keeps)
+{
+    int cause = errno;
+    if (own.holder == getpid())
+        fcntl(own.descriptor, F_SETFD, keeps ? 0 : FD_CLOEXEC);
+    errno = cause;
 }
 
 __attribute__((constructor(101))) static void pass_session_on(void)

@@ -60,6 +60,7 @@ static void start(int argument_count, char **arguments, char **environment)
     add_globals(racecheck_thread.actor);
     leave();
     on_exit(finish, NULL);
+    prepare_for_quick_exit();
     errno = cause;
 }
 

@@ -35,37 +35,47 @@ static int value_of(int set, int number)
 }
 
 /* The kernel applies them in order, and stops at the first that has to wait. */
-static bool is_refused(const struct operations *operations)
+static const struct sembuf *first_obstacle(const struct operations *operations)
 {
     for (size_t i = 0; i < operations->count; i++) {
         const struct sembuf *operation = &operations->items[i];
-        int value = value_of(operations->set, operation->sem_num);
+        int64_t value = (int64_t)sync_at(key_of(operations->set, operation->sem_num))->count;
         for (size_t j = 0; j < i; j++)
             value += operations->items[j].sem_num == operation->sem_num
                          ? operations->items[j].sem_op
                          : 0;
         if (operation->sem_op ? value + operation->sem_op < 0 : value != 0)
-            return operation->sem_flg & IPC_NOWAIT;
+            return operation;
     }
-    return false;
+    return NULL;
+}
+
+static int explain_failure(struct attempt *attempt, int cause)
+{
+    struct operations *operations = attempt->context;
+    const struct sembuf *obstacle = cause == EAGAIN ? first_obstacle(operations) : NULL;
+    if (!obstacle)
+        return cause == EINVAL && attempt->has_waited ? EIDRM : cause;
+    attempt->awaited = key_of(operations->set, obstacle->sem_num);
+    attempt->wants_zero = !obstacle->sem_op;
+    operations->refused = obstacle->sem_flg & IPC_NOWAIT;
+    return operations->refused ? EBUSY : EAGAIN;
 }
 
 static void account_for(struct actor *actor, int set, const struct sembuf *operation)
 {
     uint64_t key = key_of(set, operation->sem_num);
     int change = operation->sem_op;
-    submit(actor, (struct event){change > 0 ? EVENT_POST
-                                 : change   ? EVENT_TAKE
-                                            : EVENT_ZERO_SEEN,
-                                 .address = key, (uint64_t)(change > 0 ? change : -change)});
+    enum event_kind kind = change > 0 ? EVENT_POST : change ? EVENT_TAKE : EVENT_ZERO_SEEN;
+    account_for_units(actor, kind, key, (uint64_t)(change > 0 ? change : -change));
     if (operation->sem_flg & SEM_UNDO && change)
         sync_at(key)->owner = actor;
 }
 
 /* They happen at once, so what is taken is accounted for first, as far as it is there. */
-static int apply(struct actor *actor, void *context)
+static int apply(struct actor *actor, struct attempt *attempt)
 {
-    struct operations *operations = context;
+    struct operations *operations = attempt->context;
     struct sembuf immediate[operations->count];
     bool accounted[operations->count];
     for (size_t i = 0; i < operations->count; i++) {
@@ -74,11 +84,8 @@ static int apply(struct actor *actor, void *context)
         reconcile_units(actor, key_of(operations->set, immediate[i].sem_num),
                         value_of(operations->set, immediate[i].sem_num));
     }
-    if (REAL(semop)(operations->set, immediate, operations->count) != 0) {
-        int cause = errno;
-        operations->refused = cause == EAGAIN && is_refused(operations);
-        return operations->refused ? EBUSY : cause;
-    }
+    if (REAL(semop)(operations->set, immediate, operations->count) != 0)
+        return explain_failure(attempt, errno);
     for (size_t i = 0; i < operations->count; i++) {
         struct sync *semaphore = sync_at(key_of(operations->set, immediate[i].sem_num));
         accounted[i] =
@@ -105,7 +112,14 @@ static bool has_public_key(int set)
 /* A zero can come and go between two tries, so this one really blocks. It changes nothing. */
 static int await_zero(int set, struct sembuf *items, size_t count, const struct timespec *limit)
 {
+    if (!limit && count && count <= MOST_OPERATIONS && !(items->sem_flg & IPC_NOWAIT) && enter()) {
+        bool is_public = has_public_key(set);
+        leave();
+        begin_wait(WAIT_SEMAPHORE, key_of(set, items->sem_num), NULL, false);
+        racecheck_thread.actor->waiting.external |= is_public;
+    }
     int status = REAL(semtimedop)(set, items, count, limit);
+    end_wait(NULL);
     struct actor *actor = status ? NULL : enter();
     if (!actor)
         return status;
@@ -137,6 +151,8 @@ static int operate(int set, struct sembuf *items, size_t count, const struct tim
         .external = has_public_key(set), .deadline = limit ? &deadline : NULL, CLOCK_MONOTONIC});
     if (operations.refused || status == ETIMEDOUT)
         errno = EAGAIN;
+    for (size_t i = 0; !status && i < count; i++)
+        hand_over(key_of(set, items[i].sem_num));
     return status ? -1 : 0;
 }
 
@@ -152,9 +168,9 @@ INTERCEPTOR int semtimedop(int set, struct sembuf *items, size_t count,
 }
 
 /* Whoever waits for the new value, be it 0 or more, follows the thread that set it. */
-static int set_values(struct actor *actor, void *context)
+static int set_values(struct actor *actor, struct attempt *attempt)
 {
-    const struct control *control = context;
+    const struct control *control = attempt->context;
     struct semid_ds status = {0};
     if (REAL(semctl)(control->set, control->number, control->command, control->argument) != 0)
         return errno;
@@ -164,12 +180,30 @@ static int set_values(struct actor *actor, void *context)
     for (size_t i = 0; i < (all ? status.sem_nsems : 1); i++) {
         uint64_t key = key_of(control->set, all ? (int)i : control->number);
         submit(actor, (struct event){EVENT_RENEW, .address = key});
-        submit(actor, (struct event){EVENT_TAKE, .address = key});
-        submit(actor, (struct event){EVENT_POST, .address = key,
-                                     all ? control->argument.values[i]
-                                         : (uint64_t)control->argument.value});
+        account_for_units(actor, EVENT_TAKE, key, 0);
+        account_for_units(actor, EVENT_POST, key,
+                          all ? control->argument.values[i] : (uint64_t)control->argument.value);
     }
     return 0;
+}
+
+/* The kernel knows only of those that really block. */
+static int count_blocked(int set, int number, int command)
+{
+    int count = REAL(semctl)(set, number, command);
+    if (count < 0 || !enter())
+        return count;
+    count += count_waiters(key_of(set, number), command == GETZCNT);
+    leave();
+    return count;
+}
+
+static void hand_over_set(int set)
+{
+    struct semid_ds status = {0};
+    REAL(semctl)(set, 0, IPC_STAT, (union control_argument){.status = &status});
+    for (size_t i = 0; i < status.sem_nsems; i++)
+        hand_over(key_of(set, (int)i));
 }
 
 INTERCEPTOR int semctl(int set, int number, int command, ...)
@@ -182,10 +216,13 @@ INTERCEPTOR int semctl(int set, int number, int command, ...)
                               has_argument ? va_arg(rest, union control_argument)
                                            : (union control_argument){0}};
     va_end(rest);
+    if (command == GETNCNT || command == GETZCNT)
+        return count_blocked(set, number, command);
     if ((command != SETVAL && command != SETALL) || !enter())
         return REAL(semctl)(set, number, command, control.argument);
-    return attempt_under_gate(
-               &(struct attempt){key_of(set, WHOLE_SET), set_values, .context = &control})
-               ? -1
-               : 0;
+    if (attempt_under_gate(
+            &(struct attempt){key_of(set, WHOLE_SET), set_values, .context = &control}))
+        return -1;
+    hand_over_set(set);
+    return 0;
 }

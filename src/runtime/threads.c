@@ -1,6 +1,6 @@
 /* Threads: their start, their end, and joining them. */
 #include <limits.h>
-#include <sched.h>
+#include <linux/futex.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <threads.h>
@@ -21,13 +21,15 @@ static struct {
     bool has_key;
 } threads;
 
+enum launch_progress { LAUNCH_BEGUN, LAUNCH_AWAITED, LAUNCH_REGISTERED };
+
 struct launch {
     struct actor *actor;
     void *(*routine)(void *);
     int (*plain_routine)(void *);
     void *argument;
     sigset_t mask;
-    _Atomic bool registered;
+    _Atomic int progress; /* enum launch_progress */
 };
 
 static void register_handle(pthread_t handle, const struct actor *actor)
@@ -142,8 +144,10 @@ static void *run_thread(void *argument)
 {
     struct launch *shared = argument;
     racecheck_thread.busy = true;
-    while (!shared->registered)
-        sched_yield();
+    atomic_compare_exchange_strong(&shared->progress, &(int){LAUNCH_BEGUN}, LAUNCH_AWAITED);
+    while (shared->progress != LAUNCH_REGISTERED)
+        syscall(SYS_futex, &shared->progress, FUTEX_WAIT_PRIVATE, LAUNCH_AWAITED, NULL, NULL, 0);
+    errno = 0;
     struct launch launch = *shared;
     free(shared);
     become(launch.actor);
@@ -186,7 +190,8 @@ static int create_thread(struct actor *parent, pthread_t *handle, const pthread_
         free(launch);
     } else {
         register_handle(*handle = created, wanted.actor);
-        launch->registered = true;
+        if (atomic_exchange(&launch->progress, LAUNCH_REGISTERED) == LAUNCH_AWAITED)
+            syscall(SYS_futex, &launch->progress, FUTEX_WAKE_PRIVATE, 1, NULL, NULL, 0);
     }
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return status;

@@ -1,5 +1,7 @@
 #include "cli/analyse.h"
 
+#include "support/resource_limits.h"
+
 static bool add_entries_named(struct library *library, const char *name, id_vec *entries)
 {
     uint32_t before = entries->count;
@@ -61,8 +63,8 @@ static void record_warnings(const struct settings *settings, const struct librar
                 string_at(program, program->input_without_debug_info)));
 }
 
-struct checker *analyse_program(const struct settings *settings, const struct project *project,
-                                uint32_t index, struct progress *progress, struct error *error)
+static struct checker *run_phases(const struct settings *settings, const struct project *project,
+                                  uint32_t index, struct progress *progress, struct error *error)
 {
     struct report *report = progress->report;
     module_vec modules = program_modules(report->arena, project, index);
@@ -93,5 +95,16 @@ struct checker *analyse_program(const struct settings *settings, const struct pr
     record_sizes(report, threads);
     struct checker *checker = run_checks(threads, settings->checks, report);
     record_warnings(settings, library, report);
+    return checker;
+}
+
+struct checker *analyse_program(const struct settings *settings, const struct project *project,
+                                uint32_t index, struct progress *progress, struct error *error)
+{
+    struct limits limits = {project->programs.items[index].name, settings->options->most_seconds,
+                            .megabytes = settings->options->most_megabytes};
+    limits_enforce(&limits);
+    struct checker *checker = run_phases(settings, project, index, progress, error);
+    limits_lift(&limits);
     return checker;
 }

@@ -175,16 +175,16 @@ static enum exit_status confirm(struct settings *settings, const struct witness 
     enum level shown = witness                                             ? LEVEL_CONFIRMED
                        : options->fingerprints.count && options->level < 0 ? LEVEL_POSSIBLE
                                                                            : settings->checks.level;
-    const char *folder = make_scratch_folder(settings->arena, error);
-    if (!folder)
-        return STATUS_FAILED;
+
     settings->checks.level = LEVEL_POSSIBLE;
     progress_start(&self.progress, &self.report, "read");
-    bool done = find_statically(&self, error) &&
-                (!self.report.findings.count || try_findings(&self, folder, error));
+    const char *folder =
+        find_statically(&self, error) ? make_scratch_folder(settings->arena, error) : NULL;
+    bool done = folder && (!self.report.findings.count || try_findings(&self, folder, error));
     progress_finish(&self.progress);
     done = done && (!options->gdb || debug_first_confirmed(&self, error));
-    remove_folder(settings->arena, folder);
+    if (folder)
+        remove_folder(settings->arena, folder);
     if (!done)
         return STATUS_FAILED;
     settings->checks.level = shown;

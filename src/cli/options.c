@@ -36,6 +36,8 @@ static const struct option_spec {
     {"config", WORD, FIELD(config)},
     {"jobs", NUMBER, FIELD(workers), .letter = 'j', .least = 1},
     {"no-cache", NOTHING, FIELD(no_cache)},
+    {"max-memory", NUMBER, FIELD(most_megabytes), .least = 1},
+    {"max-time", SECONDS, FIELD(most_seconds)},
     {"level", CHOICE, FIELD(level), .words = level_names + LEVEL_POSSIBLE,
      .word_count = LEVEL_COUNT - LEVEL_POSSIBLE},
     {"checks", COMMA_LIST, FIELD(checks)},

@@ -34,7 +34,8 @@ struct options {
     string_vec program_arguments, link_flags, fingerprints;
     const char *record, *replay, *shard, *witness_folder;
     int detector, noise, noise_place, noise_percent, noise_strength, seed, runs;
-    double timeout, budget; /* in seconds; 0 if not given */
+    int most_megabytes;                   /* 0 if not given */
+    double timeout, budget, most_seconds; /* in seconds; 0 if not given */
     bool no_prune, unsynchronised, gdb;
 };
 

@@ -26,6 +26,8 @@ const char usage[] =
     "  --config FILE          default: the nearest .racecheck.yaml above the working directory\n"
     "  -j, --jobs N           run up to N compiles or analyses at once (default: one per core)\n"
     "  --no-cache             neither read nor write the cache\n"
+    "  --max-memory MB        give up on a program's analysis past this (default: 3/4 of memory)\n"
+    "  --max-time S           the same, in seconds (default 3600)\n"
     "\n"
     "Findings:\n"
     "  --level LEVEL          lowest level shown: confirmed, likely (default) or possible\n"

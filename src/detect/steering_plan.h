@@ -41,6 +41,7 @@ struct tactic {
 struct steering_target {
     enum goal goal;
     struct tactic tactic;
+    const char *variable;               /* the finding's object, if it names no pointer */
     bool anywhere;                      /* its steps need not be at one address */
     _Atomic uint32_t gates[PART_COUNT]; /* the site that enters the part's critical section */
 

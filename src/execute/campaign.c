@@ -8,6 +8,7 @@ enum {
     ROUNDS = 12,
     SHARED_ROUNDS = 3,    /* in which trials go several to a run */
     ROUNDS_TO_REACH = 3,  /* after which one whose sites no thread came to is given up */
+    HEAD_START = 3,       /* of likely findings over possible ones, in rounds */
     RUNS_IN_BUDGET = 6,   /* at least, even if the program never ends */
     TIME_TO_END = SECOND, /* once all is achieved: to crash, or to clean up */
 };
@@ -27,6 +28,12 @@ static int compare_castings(const void *left, const void *right)
                                     : THREE_WAY(a->caller, b->caller);
 }
 
+static const char *shared_variable_name(const char *object)
+{
+    size_t size = strlen(object) + 1;
+    return strpbrk(object, "*>' ") ? NULL : memcpy(session_alloc(size), object, size);
+}
+
 static void write_plan(const struct campaign *campaign, const struct batch *batch)
 {
     struct steering_plan *plan = &session()->plan;
@@ -40,6 +47,7 @@ static void write_plan(const struct campaign *campaign, const struct batch *batc
         target->goal = trial->goal;
         target->tactic = trial->tactic;
         target->anywhere = trial->anywhere;
+        target->variable = trial->anywhere ? NULL : shared_variable_name(trial->finding->object);
         for (enum part part = PART_FIRST; part < PART_COUNT; part++)
             target->gates[part] = trial->gates[part];
         for (uint32_t j = 0; j < trial->castings.count; j++) {
@@ -104,19 +112,19 @@ bool run_trial(struct campaign *campaign, struct trial *trial, struct error *err
                      campaign->traps ? 0 : run_timeout(campaign), error);
 }
 
-static bool is_open(const struct trial *trial, unsigned round)
+static bool is_open(const struct trial *trial)
 {
     return trial->castings.count && trial->finding->level != LEVEL_CONFIRMED &&
-           trial->runs < ROUNDS && (trial->reached || round < ROUNDS_TO_REACH);
+           trial->runs < ROUNDS && (trial->reached || trial->runs < ROUNDS_TO_REACH);
 }
 
 /* A hang or a crash would end the run for the others, and a hold at a common site delay them. */
-static bool may_join(const struct batch *batch, const struct trial *trial, unsigned round)
+static bool may_join(const struct batch *batch, const struct trial *trial)
 {
     if (!batch->count)
         return true;
-    if (round >= SHARED_ROUNDS || batch->count == MOST_STEERED || trial->goal != GOAL_MEET ||
-        batch->trials[0]->goal != GOAL_MEET)
+    if (MAX(trial->runs, batch->trials[0]->runs) >= SHARED_ROUNDS || batch->count == MOST_STEERED ||
+        trial->goal != GOAL_MEET || batch->trials[0]->goal != GOAL_MEET)
         return false;
     for (uint32_t i = 0; i < batch->count; i++)
         if (is_same_line(&batch->trials[i]->finding->sites.items[0].location,
@@ -131,10 +139,11 @@ static struct batch next_batch(struct campaign *campaign, unsigned round)
     uint32_t settled = 0;
     for (uint32_t i = 0; i < campaign->trials.count; i++) {
         struct trial *trial = &campaign->trials.items[i];
-        settled += !is_open(trial, round);
-        if (!is_open(trial, round) || trial->runs > round || !may_join(&batch, trial, round))
+        settled += !is_open(trial);
+        unsigned due = trial->runs + (trial->finding->level == LEVEL_POSSIBLE ? HEAD_START : 0);
+        if (!is_open(trial) || due > round || !may_join(&batch, trial))
             continue;
-        trial->tactic = tactic_for(trial, round);
+        trial->tactic = tactic_for(trial, trial->runs);
         batch.trials[batch.count++] = trial;
     }
     campaign->on_progress(campaign->context, settled, campaign->trials.count);
@@ -144,7 +153,7 @@ static struct batch next_batch(struct campaign *campaign, unsigned round)
 bool run_campaign(struct campaign *campaign, struct error *error)
 {
     uint64_t deadline = microseconds_now() + (uint64_t)(campaign->budget * SECOND);
-    for (unsigned round = 0; round < ROUNDS;) {
+    for (unsigned round = 0; round < ROUNDS + HEAD_START;) {
         struct batch batch = next_batch(campaign, round);
         uint64_t now = microseconds_now();
         if (!batch.count) {

@@ -104,6 +104,29 @@ static string_vec steered_steps(struct arena *arena, const struct trial *trial,
     return steps;
 }
 
+static uint32_t site_of_step(struct arena *arena, const struct finding *finding,
+                             const struct step *step)
+{
+    struct site seen = describe_site(arena, step->actor, step->stack, 0);
+    return (uint32_t)(matching_site(finding, &seen) - finding->sites.items);
+}
+
+/* The pair that met tells the story, though the analysis may have led with another. */
+static void lead_with_meeting(struct arena *arena, struct finding *finding,
+                              const struct steering_target *target)
+{
+    uint32_t a = site_of_step(arena, finding, &target->steps[0]),
+             b = site_of_step(arena, finding, &target->steps[1]);
+    if (MAX(a, b) < finding->leading_sites)
+        return;
+    bool swaps = finding->sites.items[b].locks.count < finding->sites.items[a].locks.count;
+    lead_with(arena, finding, swaps ? (struct site_pair){b, a} : (struct site_pair){a, b});
+    if (finding->guard)
+        finding->help =
+            format_string(arena, "other accesses hold '%s'; take it around %s", finding->guard,
+                          location_text(arena, &finding->sites.items[0].location));
+}
+
 void weigh_evidence(struct arena *arena, struct trial *trial, const struct steering_target *target,
                     const struct report *observed)
 {
@@ -117,6 +140,8 @@ void weigh_evidence(struct arena *arena, struct trial *trial, const struct steer
                            : steered_steps(arena, trial, target, observed->execution.signal);
     if (!steps.count)
         return;
+    if (trial->goal == GOAL_MEET)
+        lead_with_meeting(arena, finding, target);
     finding->level = LEVEL_CONFIRMED;
     finding->reason = NULL;
     finding->interleaving = steps;

@@ -3,8 +3,10 @@
 #include <malloc.h>
 #include <signal.h>
 
+#include "detect/regions.h"
 #include "runtime/hooks.h"
 #include "support/map.h"
+#include "support/text.h"
 
 enum {
     POLL = 100,
@@ -230,6 +232,15 @@ static bool is_below_call(uint32_t stack, uint32_t caller)
     return !caller;
 }
 
+/* Code that serves several variables has a finding for each. */
+static bool is_other_variable(const struct steering_target *target, uint64_t address)
+{
+    const char *name =
+        target->variable ? site_string(code_site_at(global_site_at(address))->object) : "";
+    return *name &&
+           !(starts_with(target->variable, name) && strchr(".[+", target->variable[strlen(name)]));
+}
+
 void racecheck_step(uint64_t address, uint64_t size, unsigned kind, uint32_t site, uint32_t depth)
 {
     static void (*const steer[])(const struct arrival *) = {
@@ -248,7 +259,8 @@ void racecheck_step(uint64_t address, uint64_t size, unsigned kind, uint32_t sit
         arrival.target = &plan->targets[at->target];
         arrival.part = (enum part)at->part;
         if (arrival.target->achieved || !is_below_call(arrival.stack, at->caller) ||
-            (arrival.target->goal == GOAL_MEET && (!size || !address)))
+            (arrival.target->goal == GOAL_MEET &&
+             (!size || !address || is_other_variable(arrival.target, address))))
             continue;
         arrival.target->reached |= 1U << at->part;
         if (actor->held_count && !arrival.target->gates[at->part])

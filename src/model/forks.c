@@ -91,18 +91,31 @@ static bool detaches(const struct program *program, value_id fork)
     return only_exits(program, fork, fork + 1, LONGEST_FAREWELL);
 }
 
+static bool shares_anything(const struct program *program)
+{
+    for (value_id id = 1; id < program->values.count; id++)
+        if (value_at(program, id)->op == OP_CALL && may_share(program, value_at(program, id)))
+            return true;
+    return false;
+}
+
+bool uses_pipes(const struct program *program)
+{
+    return program_function_named(program, "main") &&
+           (program_function_named(program, "pipe") || program_function_named(program, "pipe2") ||
+            program_function_named(program, "socketpair")) &&
+           shares_anything(program);
+}
+
 bool uses_processes(struct program *program)
 {
-    bool has_sets = program_function_named(program, "semget"), forks = false, shares = false;
+    bool has_sets = program_function_named(program, "semget"), forks = false;
     if (!program_function_named(program, "fork") && !program_function_named(program, "_Fork"))
         return has_sets;
-    for (value_id id = 1; id < program->values.count; id++) {
-        const struct value *call = value_at(program, id);
-        shares |= call->op == OP_CALL && may_share(program, call);
-        forks |= is_fork_call(program, call) && !detaches(program, id);
-    }
+    for (value_id id = 1; id < program->values.count; id++)
+        forks |= is_fork_call(program, value_at(program, id)) && !detaches(program, id);
     /* Here a parent that only exits may be a child that is waited for. */
-    if (forks && shares)
+    if (forks && shares_anything(program))
         return true;
     for (value_id id = 1; id < program->values.count; id++)
         if (is_fork_call(program, value_at(program, id)) && detaches(program, id))

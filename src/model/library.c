@@ -114,14 +114,19 @@ static id_vec unbound_functions(const struct library *library, bool with_bodies)
     return found;
 }
 
-/* Binds either processes.yaml, or all the other files. */
+static bool is_about_processes(const char *file)
+{
+    return same_string(file, "processes.yaml") || same_string(file, "pipes.yaml");
+}
+
+/* Binds either the files about processes, or all the others. */
 static bool bind_files(struct library *library, struct program *program, bool processes,
                        struct error *error)
 {
     id_vec open = unbound_functions(library, false), unbound = unbound_functions(library, true);
     for (const struct embedded_file *file = embedded_files; file->name; file++) {
-        if (!ends_with(file->name, ".yaml") ||
-            same_string(file->name, "processes.yaml") != processes)
+        if (!ends_with(file->name, ".yaml") || is_about_processes(file->name) != processes ||
+            (processes && same_string(file->name, "pipes.yaml") && !uses_pipes(program)))
             continue;
         const struct config *config =
             config_parse(program->arena, file->name, file->data, file->size, error);

@@ -55,6 +55,7 @@ enum ipc {
     IPC_KEY,    /* makes a name of its two arguments */
     IPC_MAP,
     IPC_SEMAPHORE_SET,
+    IPC_PIPE,
 };
 
 enum success { SUCCESS_ZERO, SUCCESS_NONZERO };

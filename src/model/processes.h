@@ -7,6 +7,9 @@
  * only exits: there the child is simply the same thread going on. */
 bool uses_processes(struct program *program);
 
+/* Whether models/pipes.yaml applies too. Most reads and writes order nothing that matters. */
+bool uses_pipes(const struct program *program);
+
 /* handles.c: makes carriers of the integers that hold a process id, a descriptor or a System V id,
  * so that each points to what it names, as a thread's handle does. */
 void mark_handles(struct program *program, const struct library *library);

@@ -57,6 +57,7 @@ static const cyaml_strval_t ipcs[] = {
     {"key", IPC_KEY},
     {"map", IPC_MAP},
     {"semaphore-set", IPC_SEMAPHORE_SET},
+    {"pipe", IPC_PIPE},
 };
 static const cyaml_strval_t successes[] = {{"zero", SUCCESS_ZERO}, {"nonzero", SUCCESS_NONZERO}};
 static const cyaml_strval_t relation_kinds[] = {{"forward", RELATION_FORWARD},

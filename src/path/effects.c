@@ -227,6 +227,17 @@ static void use_semaphore_set(const struct walk *start, struct model model, stru
         fail_attempt(start, EXACTLY(-1), edge);
 }
 
+/* A read also returns when the pipe is closed, so it is never taken to wait for ever. */
+static void use_pipe(const struct walk *walk, const struct held_lock *pipe, struct path_edge edge)
+{
+    const struct memory *memory = walk->paths->values->memory;
+    struct id_list targets = set_items(&memory->sets, pipe->targets);
+    edge.may_fail = true;
+    if (!targets.count || !object_of(memory, targets.items[0])->is_pipe)
+        edge = (struct path_edge){.successor = NO_SUCCESSOR};
+    go_on(walk, walk->state.locks, ANY_INTERVAL, edge);
+}
+
 bool polls(const struct program *program, const struct evaluation *evaluation, value_id call,
            const struct model *model)
 {
@@ -245,6 +256,8 @@ static bool walk_ipc(const struct walk *walk, const struct model *model, struct 
         walk_fork(walk, edge.function);
     else if (model->ipc == IPC_SEMAPHORE_SET)
         use_semaphore_set(walk, *model, subject, edge);
+    else if (model->ipc == IPC_PIPE)
+        use_pipe(walk, &subject, edge);
     else if (model->does == EFFECT_JOIN_THREAD &&
              polls(paths->program, &walk->reasoner.evaluation, walk->at, model))
         fail_attempt(walk, ANY_INTERVAL, edge);

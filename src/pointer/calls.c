@@ -96,6 +96,9 @@ static void constrain_memory_effects(const struct site *site, const struct bindi
     bool shares = model->ipc && constrain_ipc(solver, site->frame, site->id, model);
     if (model->allocates && !shares)
         add_target(solver, result, site_object(site, OBJECT_HEAP, constant_size(site, model, 0)));
+    if (model->ipc == IPC_PIPE && model->result)
+        store(solver, through_rule(solver, argument_node(site, model->result), RULE_INSIDE),
+              node_with(solver, pipe_object(solver, site->frame, site->id)));
     if (model->allocates_into)
         store(solver, argument_node(site, model->allocates_into),
               node_with(solver, site_object(site, OBJECT_HEAP, 0)));

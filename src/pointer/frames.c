@@ -50,8 +50,8 @@ static void note_call(const struct solver *solver, const struct value *call, str
         const struct model *model = binding->model;
         traits->starts_threads |= model->function || model->does == EFFECT_JOIN_THREAD;
         traits->moves_pointers |= model->copies_to != 0;
-        plan->uses_ipc |=
-            model->ipc && (model->does || !model->reads_count || call->flags & VALUE_CARRIER);
+        plan->uses_ipc |= model->ipc && model->ipc != IPC_PIPE &&
+                          (model->does || !model->reads_count || call->flags & VALUE_CARRIER);
         traits->allocates |= model->allocates_into != 0;
     } else if (solver->plans[callee].copied) {
         plan->weight += solver->plans[callee].weight;

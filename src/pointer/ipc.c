@@ -131,6 +131,13 @@ static target_id shared_object(struct solver *solver, frame_id frame, value_id c
                                                  .between_processes = true});
 }
 
+target_id pipe_object(struct solver *solver, frame_id frame, value_id call)
+{
+    target_id target = shared_object(solver, frame, call);
+    object_of(solver->memory, target)->is_pipe = true;
+    return target;
+}
+
 static target_id opened_object(struct solver *solver, frame_id frame, value_id id)
 {
     const struct value *call = value_at(solver->program, id);

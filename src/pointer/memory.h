@@ -40,7 +40,8 @@ struct object {
     bool exposed;           /* handed to unknown code */
     bool shared;            /* another thread may get a pointer to it */
     bool between_processes; /* a fork shares it, and does not copy it */
-    bool named;             /* every call that opens it gets this one */
+    bool is_pipe;
+    bool named; /* every call that opens it gets this one */
 };
 
 #define UNBOUNDED INT32_MAX

@@ -172,6 +172,7 @@ bool resolve_mistyped_calls(struct solver *solver);
 
 /* ipc.c: true if the call's result is dealt with, so that it allocates nothing else. */
 bool constrain_ipc(struct solver *solver, frame_id frame, value_id call, const struct model *model);
+target_id pipe_object(struct solver *solver, frame_id frame, value_id call);
 /* Gives a new object to each shared mapping that has found none. True if there was any. */
 bool resolve_anonymous_mappings(struct solver *solver);
 

@@ -316,11 +316,7 @@ static void prepare_prediction(struct actor *actor, uint64_t address, uint64_t s
     /* Without its origin, the access would seem to hold no lock. */
     if (!origin)
         session()->gaps |= GAP_ORIGINS;
-    for (uint64_t part; size; address += part, size -= part) {
-        part = part_within(address, size, GRANULE);
-        follow_flows(actor, address - address % GRANULE, ((1U << part) - 1) << address % GRANULE,
-                     kind);
-    }
+    follow_flows(actor, address, size, kind);
 }
 
 void check_access(struct actor *actor, uint64_t address, uint64_t size, unsigned kind,

@@ -1,5 +1,8 @@
 #include "detect/flows.h"
 
+/* As a mask, on the first granule of a span: a long write is one flow for each span. */
+enum { WHOLE_SPAN = RECORD_BYTES + 1 };
+
 /* Its clock joins those of the sections of one lock that wrote these bytes, as each ended. The
  * lock guards it, except that readers can run together. */
 struct flow {
@@ -16,19 +19,47 @@ static bool holds(const struct actor *actor, const struct sync *lock)
     return false;
 }
 
-void follow_flows(struct actor *actor, uint64_t granule, unsigned mask, unsigned kind)
+static unsigned mask_of(uint64_t address, uint64_t size)
 {
-    bool reads = !(kind & RECORD_WRITE) || kind & ACCESS_ALSO_READS;
-    for (const struct note *note = reads ? first_note(granule) : NULL; note; note = note->next) {
+    return ((1U << size) - 1) << address % GRANULE;
+}
+
+static void join_flows(struct actor *actor, uint64_t granule, unsigned mask)
+{
+    for (const struct note *note = first_note(granule); note; note = note->next) {
         const struct flow *flow = (const struct flow *)note;
         if (note->kind == NOTE_FLOW && flow->mask & mask && holds(actor, flow->lock))
             clock_join(&actor->clock, &note->clock);
     }
-    if (!(kind & RECORD_WRITE) || kind & ACCESS_FREES)
-        return;
-    actor->writes =
-        with_room(actor->writes, actor->write_count, &actor->write_capacity, sizeof *actor->writes);
-    actor->writes[actor->write_count++] = (struct written){granule, mask};
+}
+
+static void follow_read(struct actor *actor, uint64_t address, uint64_t size)
+{
+    for (uint64_t span = address - address % SPAN; size && span < address + size; span += SPAN)
+        join_flows(actor, span, WHOLE_SPAN);
+    for (uint64_t part; size; address += part, size -= part) {
+        part = part_within(address, size, GRANULE);
+        join_flows(actor, address - address % GRANULE, mask_of(address, part));
+    }
+}
+
+static void note_write(struct actor *actor, uint64_t address, uint64_t size)
+{
+    for (uint64_t part; size; address += part, size -= part) {
+        part = address % SPAN == 0 && size >= SPAN ? SPAN : part_within(address, size, GRANULE);
+        actor->writes = with_room(actor->writes, actor->write_count, &actor->write_capacity,
+                                  sizeof *actor->writes);
+        actor->writes[actor->write_count++] = (struct written){
+            address - address % GRANULE, part == SPAN ? WHOLE_SPAN : mask_of(address, part)};
+    }
+}
+
+void follow_flows(struct actor *actor, uint64_t address, uint64_t size, unsigned kind)
+{
+    if (!(kind & RECORD_WRITE) || kind & ACCESS_ALSO_READS)
+        follow_read(actor, address, size);
+    if (kind & RECORD_WRITE && !(kind & ACCESS_FREES))
+        note_write(actor, address, size);
 }
 
 static struct flow *flow_for(struct written written, const struct sync *lock)

@@ -4,8 +4,8 @@
 #define DETECT_FLOWS_H
 #include "detect/sync.h"
 
-/* For an access, by a thread that holds locks, to the bytes `mask` of a granule. */
-void follow_flows(struct actor *actor, uint64_t granule, unsigned mask, unsigned kind);
+/* For an access by a thread that holds locks. */
+void follow_flows(struct actor *actor, uint64_t address, uint64_t size, unsigned kind);
 /* At an unlock. */
 void publish_writes(struct actor *actor, const struct held *held);
 #endif

@@ -3,11 +3,12 @@ _racecheck() {
     local commands='check run confirm instrument trace graph merge hook explain'
     local kinds='data-race deadlock double-lock missing-unlock bad-unlock atomicity-violation
         order-violation guard-violation'
-    local options='--project --cflag --build-flags --entry --config --jobs --no-cache --level
-        --checks --baseline --write-baseline --suppressions --since --ldflag --detector --noise
-        --noise-at --noise-frequency --noise-strength --seed --runs --timeout --record
-        --unsynchronised --no-prune --finding --budget --shard --witness-dir --replay --gdb
-        --format --output --show-safe --stats --color --view --function --help --version'
+    local options='--project --cflag --build-flags --entry --config --jobs --no-cache
+        --max-memory --max-time --level --checks --baseline --write-baseline --suppressions
+        --since --ldflag --detector --noise --noise-at --noise-frequency --noise-strength --seed
+        --runs --timeout --record --unsynchronised --no-prune --finding --budget --shard
+        --witness-dir --replay --gdb --format --output --show-safe --stats --color --view
+        --function --help --version'
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words='' kept=''
     # bash splits --option=value into three words.
     if [ "$current" = = ]; then
@@ -31,9 +32,9 @@ _racecheck() {
     -p | --project | --witness-dir) mapfile -t COMPREPLY < <(compgen -d -- "$current") ;;
     --config | --baseline | --write-baseline | --suppressions | --record | --replay | -o | \
         --output) return ;;
-    --cflag | --entry | -j | --jobs | --since | --ldflag | --noise-frequency | \
-        --noise-strength | --seed | --runs | --timeout | --finding | --budget | --shard | \
-        --function) compopt +o default 2>/dev/null ;;
+    --cflag | --entry | -j | --jobs | --max-memory | --max-time | --since | --ldflag | \
+        --noise-frequency | --noise-strength | --seed | --runs | --timeout | --finding | \
+        --budget | --shard | --function) compopt +o default 2>/dev/null ;;
     explain) words=$kinds ;;
     hook) words='install uninstall run' ;;
     *)

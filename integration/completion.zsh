@@ -23,6 +23,8 @@ _arguments -C -s -S \
     '--config=[configuration file]:file:_files' \
     {-j+,--jobs=}'[compiles or analyses at once]:n: ' \
     '--no-cache[neither read nor write the cache]' \
+    '--max-memory=[memory limit of an analysis]:mb: ' \
+    '--max-time=[time limit of an analysis]:s: ' \
     '--level=[lowest level shown]:level:(confirmed likely possible)' \
     '--checks=[only these kinds]:kind:_sequence compadd - $kinds' \
     '--baseline=[fail only on findings that this file lacks]:file:_files' \

@@ -54,6 +54,87 @@ def call_tree(depth: int = 40, branches: int = 40) -> Generated:
     return Generated(f"call-tree-{depth}", "\n".join(lines), (("data-race", "racy"),))
 
 
+MODULE = """
+struct node# { struct node# *next; long key, value; };
+struct store# { pthread_mutex_t lock; struct node# *head; long count; };
+static struct store# *store#;
+static void open#(void)
+{
+    store# = allocate(sizeof *store#);
+    pthread_mutex_init(&store#->lock, 0);
+}
+static struct node# *find#(struct store# *store, long key)
+{
+    for (struct node# *node = store->head; node; node = node->next)
+        if (node->key == key)
+            return node;
+    return 0;
+}
+static long put#(long key)
+{
+    struct node# *node = allocate(sizeof *node);
+    node->key = key;
+    take(&store#->lock);
+    node->next = store#->head;
+    store#->head = node;
+    store#->count++;
+    drop(&store#->lock);
+    return key;
+}
+static long get#(long key)
+{
+    take(&store#->lock);
+    struct node# *node = find#(store#, key);
+    long value = node ? node->value++ : -1;
+    drop(&store#->lock);
+    return value;
+}
+static const struct operations operations# = {put#, get#};
+static void serve#(long key)
+{
+    if (operations#.get(key) < 0)
+        operations#.put(key);
+}
+"""
+
+SERVER = """#include <stdlib.h>
+struct operations { long (*put)(long), (*get)(long); };
+static long served;
+static void *allocate(size_t size) { return calloc(1, size); }
+static void take(pthread_mutex_t *lock) { pthread_mutex_lock(lock); }
+static void drop(pthread_mutex_t *lock) { pthread_mutex_unlock(lock); }
+MODULES
+static void (*const openers[])(void) = {OPENERS};
+static void (*const handlers[])(long) = {HANDLERS};
+static void *work(void *unused)
+{
+    for (long key = 0; key < 1000; key++, served++)
+        handlers[key % COUNT](key);
+    return unused;
+}
+int main(void)
+{
+    pthread_t threads[4];
+    for (int i = 0; i < COUNT; i++)
+        openers[i]();
+    for (int i = 0; i < 4; i++)
+        pthread_create(&threads[i], 0, work, 0);
+    for (int i = 0; i < 4; i++)
+        pthread_join(threads[i], 0);
+}
+"""
+
+
+def server(lines: int) -> Generated:
+    """Stores on the heap, each with its lock, behind wrappers and function tables. One race."""
+    numbers = range(lines // MODULE.count("\n"))
+    source = (SERVER.replace("COUNT", str(len(numbers)))
+              .replace("OPENERS", ", ".join(f"open{i}" for i in numbers))
+              .replace("HANDLERS", ", ".join(f"serve{i}" for i in numbers))
+              .replace("MODULES", "".join(MODULE.replace("#", str(i)) for i in numbers)))
+    return Generated(f"server-{lines}-lines", HEADER + source, (("data-race", "served"),))
+
+
 def all_programs() -> list[Generated]:
     flaws = ("", "data-race", "deadlock")
     return [philosophers(count, flaw) for count in (60, 600) for flaw in flaws] + [call_tree()]

@@ -14,7 +14,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from generators import Generated, all_programs, is_exact
+from generators import Generated, all_programs, is_exact, server
 
 
 @dataclass
@@ -83,6 +83,8 @@ def main() -> int:
     parser.add_argument("--racecheck", default="build/racecheck")
     parser.add_argument("--clang", default="clang")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--lines", type=int, nargs="*", default=[10**4, 10**5, 10**6],
+                        help="the sizes of the generated servers")
     options = parser.parse_args()
     folder = options.folder
     sources = sorted([*folder.glob("*.c"), *folder.glob("*/main.c")]) if folder else []
@@ -90,7 +92,8 @@ def main() -> int:
         parser.error(f"{folder}: no .c file, and no subfolder with a main.c")
     with tempfile.TemporaryDirectory() as scratch:
         table = Table(options, Path(scratch))
-        generated = [(p.name, Path(scratch) / f"{p.name}.c", p) for p in all_programs()]
+        programs = all_programs() + [server(lines) for lines in options.lines]
+        generated = [(p.name, Path(scratch) / f"{p.name}.c", p) for p in programs]
         for _, path, program in generated:
             path.write_text(program.source)
         table.section(list(generated))

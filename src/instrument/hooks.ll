@@ -88,6 +88,26 @@ done:
   ret void
 }
 
+; For an access that is likely to stay put: `last` is where a loop has had it checked, or 0. The
+; fence emits nothing, but keeps the load in a loop that waits on a plain flag.
+define void @racecheck.stay(ptr %last, i64 %address, i32 %size, i32 %kind, i32 %site, i32 %depth) alwaysinline nounwind {
+  %old = load i64, ptr %last
+  %same = icmp eq i64 %address, %old
+  br i1 %same, label %skip, label %check, !prof !1
+
+skip:
+  fence syncscope("singlethread") seq_cst
+  ret void
+
+check:
+  call void @racecheck.access(i64 %address, i32 %size, i32 %kind, i32 %site, i32 %depth)
+  %epoch = load i64, ptr @racecheck_thread
+  %sees.all = icmp eq i64 %epoch, 0
+  %new = select i1 %sees.all, i64 0, i64 %address
+  store i64 %new, ptr %last
+  ret void
+}
+
 ; A sweep is the bytes from `start` to `end` that a loop has been through; `end` is 0 for none.
 define void @racecheck.sweep(ptr %start, ptr %end, i64 %address, i32 %size, i32 %kind, i32 %site, i32 %depth) alwaysinline nounwind {
   %old.end = load i64, ptr %end
@@ -125,3 +145,4 @@ done:
 }
 
 !0 = !{!"branch_weights", i32 30, i32 1}
+!1 = !{!"branch_weights", i32 1000, i32 1}

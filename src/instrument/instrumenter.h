@@ -47,7 +47,7 @@ struct instrumenter {
     /* The function in hand. */
     LLVMValueRef depth;
     struct quiet_loops loops;
-    struct map private_locals;
+    struct map private_locals, repeated_reads;
 };
 
 static inline LLVMValueRef word(const struct instrumenter *self, uint32_t number)
@@ -111,10 +111,14 @@ bool cannot_race(struct instrumenter *self, LLVMValueRef address);
 /* Whether the next probe writes what this one reads, on the same line. */
 bool is_overwritten(const struct instrumenter *self, const struct probe *load,
                     const struct probe *next);
+bool may_synchronise(LLVMValueRef instruction);
+/* Finds the loads of what has just been read, in the same epoch. */
+void find_repeated_reads(struct instrumenter *self, LLVMValueRef function);
 
 /* sweeps.c */
 void find_quiet_loops(struct instrumenter *self, LLVMValueRef function);
-/* Checks an access once for all the turns of its loop. False if it does not step through memory. */
+/* Checks an access once for all the turns of its loop. False if it neither steps through memory
+ * nor stays put. */
 bool instrument_sweep(struct instrumenter *self, LLVMValueRef access, LLVMValueRef address,
                       uint32_t size, unsigned kind, uint32_t site);
 

@@ -150,7 +150,7 @@ static void instrument_access(struct instrumenter *self, const struct probe *pro
     LLVMValueRef access = probe->instruction,
                  pointer = LLVMGetOperand(access, address_operand(access));
     uint32_t size = access_size(self, access);
-    if (!size || !is_pointer(pointer) ||
+    if (!size || !is_pointer(pointer) || map_get(&self->repeated_reads, pointer_key(access)) ||
         ((self->request->prunes || self->request->steers) && cannot_race(self, pointer)))
         return;
     uint32_t site = operand_site(self, probe, address_operand(access), size, (struct code_site){0});
@@ -242,6 +242,8 @@ void instrument_function(struct instrumenter *self, const struct probed_function
     if (!function->probes.count)
         return;
     find_quiet_loops(self, function->function);
+    if (self->request->prunes && !self->request->steers)
+        find_repeated_reads(self, function->function);
     /* Before any hook takes an address, which would count as its escape. */
     map_clear(self->arena, &self->private_locals);
     LLVMValueRef start = first_instruction(function->function);

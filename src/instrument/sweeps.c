@@ -1,17 +1,15 @@
 /* A loop that neither calls nor synchronises runs within one epoch, so the neighbouring bytes that
- * an access goes through can be checked together, when it jumps or the loop ends. */
+ * an access goes through can be checked together, when it jumps or the loop ends; and an
+ * access that stays put need be checked only once. */
 #include "instrument/instrumenter.h"
 #include "support/components.h"
 
-enum { DEEPEST_EXPRESSION = 8 };
+enum { DEEPEST_EXPRESSION = 8, DEEPEST_STAYING = 5 };
 
 static bool is_quiet(LLVMBasicBlockRef block)
 {
     for (LLVMValueRef at = LLVMGetFirstInstruction(block); at; at = LLVMGetNextInstruction(at))
-        if ((is_any_call(at) && !LLVMIsAIntrinsicInst(at)) || LLVMIsAFenceInst(at) ||
-            LLVMIsAAtomicRMWInst(at) || LLVMIsAAtomicCmpXchgInst(at) || LLVMIsACallBrInst(at) ||
-            ((LLVMIsALoadInst(at) || LLVMIsAStoreInst(at)) &&
-             LLVMGetOrdering(at) != LLVMAtomicOrderingNotAtomic))
+        if (may_synchronise(at))
             return false;
     return true;
 }
@@ -111,6 +109,21 @@ static bool steps_by(const struct instrumenter *self, LLVMValueRef address, uint
             steps(self, LLVMGetOperand(address, 0), loop, DEEPEST_EXPRESSION));
 }
 
+/* Whether a value is likely to be the same at each turn. A wrong guess is only slow. */
+static bool stays(const struct instrumenter *self, LLVMValueRef value, uint32_t loop,
+                  unsigned depth)
+{
+    if (loop_of(self, value) != loop)
+        return true;
+    if (!depth ||
+        !(LLVMIsALoadInst(value) || LLVMIsAGetElementPtrInst(value) || LLVMIsACastInst(value)))
+        return false;
+    for (int i = 0; i < LLVMGetNumOperands(value); i++)
+        if (!stays(self, LLVMGetOperand(value, i), loop, depth - 1))
+            return false;
+    return true;
+}
+
 static LLVMValueRef add_local(struct instrumenter *self, LLVMValueRef function)
 {
     LLVMPositionBuilderBefore(self->builder, first_instruction(function));
@@ -119,26 +132,44 @@ static LLVMValueRef add_local(struct instrumenter *self, LLVMValueRef function)
     return local;
 }
 
+/* False once there are no more exits of the loop from `*next` on. */
+static bool go_to_exit(struct instrumenter *self, uint32_t loop, uint32_t *next)
+{
+    while (*next < self->loops.exits.count && self->loops.exits.items[*next].loop != loop)
+        ++*next;
+    if (*next == self->loops.exits.count)
+        return false;
+    LLVMValueRef at = LLVMGetFirstInstruction(self->loops.exits.items[(*next)++].block);
+    while (LLVMIsAPHINode(at))
+        at = LLVMGetNextInstruction(at);
+    LLVMPositionBuilderBefore(self->builder, at);
+    return true;
+}
+
 bool instrument_sweep(struct instrumenter *self, LLVMValueRef access, LLVMValueRef address,
                       uint32_t size, unsigned kind, uint32_t site)
 {
     uint32_t loop = loop_of(self, access);
-    if (!loop || size > sizeof(uint64_t) || !steps_by(self, address, size, loop))
+    if (!loop || size > sizeof(uint64_t))
         return false;
     LLVMValueRef function = LLVMGetBasicBlockParent(LLVMGetInstructionParent(access));
+    if (stays(self, address, loop, DEEPEST_STAYING)) {
+        LLVMValueRef last = add_local(self, function);
+        LLVMPositionBuilderBefore(self->builder, access);
+        CALL_HOOK(self, self->nothing, "racecheck.stay", last, widened(self, address),
+                  word(self, size), word(self, kind), word(self, site), self->depth);
+        for (uint32_t next = 0; go_to_exit(self, loop, &next);)
+            LLVMBuildStore(self->builder, long_word(self, 0), last);
+        return true;
+    }
+    if (!steps_by(self, address, size, loop))
+        return false;
     LLVMValueRef start = add_local(self, function), end = add_local(self, function);
     LLVMPositionBuilderBefore(self->builder, access);
     CALL_HOOK(self, self->nothing, "racecheck.sweep", start, end, widened(self, address),
               word(self, size), word(self, kind), word(self, site), self->depth);
-    for (uint32_t i = 0; i < self->loops.exits.count; i++) {
-        if (self->loops.exits.items[i].loop != loop)
-            continue;
-        LLVMValueRef at = LLVMGetFirstInstruction(self->loops.exits.items[i].block);
-        while (LLVMIsAPHINode(at))
-            at = LLVMGetNextInstruction(at);
-        LLVMPositionBuilderBefore(self->builder, at);
+    for (uint32_t next = 0; go_to_exit(self, loop, &next);)
         CALL_HOOK(self, self->nothing, "racecheck.end_sweep", start, end, word(self, kind),
                   word(self, site), self->depth);
-    }
     return true;
 }

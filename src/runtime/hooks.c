@@ -2,6 +2,7 @@
 
 #include <sched.h>
 
+#include "runtime/recent_reads.h"
 #include "support/map.h"
 
 enum { KEY_KIND_SHIFT = 56, YIELDS_PER_CHECK = 1024 };
@@ -47,6 +48,8 @@ void submit(struct actor *actor, struct event event)
 {
     if (session()->ring)
         record_event(session()->ring, actor, event);
+    if (event.kind == EVENT_ALLOCATE)
+        forget_reads(event.address, event.amount);
     detect(actor, &event);
 }
 
@@ -78,40 +81,55 @@ static void watch_closely(struct actor *actor, struct event event)
     submit(actor, event);
 }
 
-static inline void check(struct actor *actor, uint64_t address, uint64_t size, unsigned kind,
-                         uint32_t site, uint32_t depth)
+static bool is_repeated(uint64_t address, uint64_t size, unsigned kind)
 {
+    enum { LONGEST_TRIED = 4 * GRANULE };
+    uint32_t epoch = racecheck_thread.epoch >> 32;
+    if (!epoch || size > LONGEST_TRIED)
+        return false;
+    for (uint64_t part; size; address += part, size -= part) {
+        part = part_within(address, size, GRANULE);
+        if (!is_repeat(epoch, address, (unsigned)part, kind))
+            return false;
+    }
+    return true;
+}
+
+/* Apart from its callers, so that they need save no registers. */
+static __attribute__((noinline)) void check(uint64_t address, uint64_t size, unsigned kind,
+                                            uint32_t site, uint32_t depth)
+{
+    struct actor *actor = enter();
+    if (!actor)
+        return;
     site += this_process.first_site;
     if (this_process.sees_every_access)
         watch_closely(actor, (struct event){EVENT_ACCESS, kind, address, size, stack_at(depth),
                                             .site = site});
-    else
+    else if (!is_repeated(address, size, kind))
         check_access(actor, address, size, kind, origin_of(actor, stack_at(depth), site));
+    if (!(kind & RECORD_WRITE))
+        remember_read(address, size);
     leave();
 }
 
 void racecheck_access(uint64_t address, uint32_t size, unsigned kind, uint32_t site, uint32_t depth)
 {
-    if (racecheck_thread.epoch && is_repeat(racecheck_thread.epoch >> 32, address, size, kind))
-        return;
-    struct actor *actor = enter();
-    if (actor)
-        check(actor, address, size, kind, site, depth);
+    if (kind & RECORD_WRITE || !was_read_recently(address, size))
+        check(address, size, kind, site, depth);
 }
 
 void racecheck_range(uint64_t address, int64_t size, unsigned kind, uint32_t site, uint32_t depth)
 {
-    struct actor *actor = size > 0 && size < LARGEST_RANGE ? enter() : NULL;
-    if (actor)
-        check(actor, address, (uint64_t)size, kind, site, depth);
+    if (size > 0 && size < LARGEST_RANGE &&
+        (kind & RECORD_WRITE || !was_read_recently(address, (uint64_t)size)))
+        check(address, (uint64_t)size, kind, site, depth);
 }
 
 uint64_t racecheck_next_sweep(uint64_t start, uint64_t end, uint64_t address, uint32_t size,
                               unsigned kind, uint32_t site, uint32_t depth)
 {
-    if (end && end - start == size)
-        racecheck_access(start, size, kind, site, depth);
-    else if (end)
+    if (end)
         racecheck_range(start, (int64_t)(end - start), kind, site, depth);
     if (!this_process.sees_every_access)
         return address + size;

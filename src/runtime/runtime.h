@@ -30,6 +30,9 @@ struct thread_state {
     struct actor *actor;
     uint64_t random;
     _Atomic uint64_t arrived_signals; /* handled, but not yet ordered after their senders */
+    struct recent_line *recent_reads; /* NULL until it has read enough */
+    uint64_t epoch_of_reads;          /* of the last that was remembered */
+    uint32_t unremembered_reads;
 };
 
 struct process_state {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <threads.h>
 
-#include "runtime/runtime.h"
+#include "runtime/recent_reads.h"
 #include "support/map.h"
 
 /* Code that runs outside any known thread writes its calls here, and nothing reads them. */
@@ -76,8 +76,10 @@ static void on_thread_end(void *rounds_left)
         observe_kept_locks(actor);
     submit(actor, (struct event){.kind = EVENT_END});
     uint64_t *calls = self->calls;
+    struct recent_line *recent_reads = self->recent_reads;
     *self = (struct thread_state){.calls = unread_calls, .busy = true, .ended = true};
     free(calls);
+    free_recent_reads(recent_reads);
 }
 
 void become(struct actor *actor)

@@ -114,12 +114,17 @@ struct lead_up {
     unsigned count;
 };
 
-static bool is_in(const struct lead_up *lead_up, LLVMValueRef instruction)
+static bool is_among_latest(const struct lead_up *lead_up, unsigned count, LLVMValueRef value)
 {
-    for (unsigned i = 0; i < lead_up->count; i++)
-        if (lead_up->items[i] == instruction)
+    for (unsigned i = 0; i < count; i++)
+        if (lead_up->items[i] == value)
             return true;
     return false;
+}
+
+static bool is_in(const struct lead_up *lead_up, LLVMValueRef value)
+{
+    return is_among_latest(lead_up, lead_up->count, value);
 }
 
 static void find_lead_up(struct lead_up *lead_up, LLVMValueRef start)
@@ -141,9 +146,13 @@ static void find_lead_up(struct lead_up *lead_up, LLVMValueRef start)
     }
 }
 
-/* Two loads of one address are equal unless the first is in a race, which is then reported. */
-static bool are_equal(const struct lead_up *lead_up, LLVMValueRef a, LLVMValueRef b, unsigned depth)
+/* Whether `a`, as it was `back` instructions ago, is what `b` is now. Two loads of one address are
+ * equal unless the first is in a race, which is then reported. */
+static bool are_equal(const struct lead_up *lead_up, unsigned back, LLVMValueRef a, LLVMValueRef b,
+                      unsigned depth)
 {
+    if (is_among_latest(lead_up, back, a))
+        return false;
     if (a == b)
         return true;
     if (!depth || !LLVMIsAInstruction(a) || !LLVMIsAInstruction(b) ||
@@ -156,7 +165,7 @@ static bool are_equal(const struct lead_up *lead_up, LLVMValueRef a, LLVMValueRe
                            (LLVMIsALoadInst(a) && !LLVMGetVolatile(a) && !LLVMGetVolatile(b));
     alike = alike && is_in(lead_up, a) && is_in(lead_up, b);
     for (int i = 0; alike && i < LLVMGetNumOperands(a); i++)
-        alike = are_equal(lead_up, LLVMGetOperand(a, i), LLVMGetOperand(b, i), depth - 1);
+        alike = are_equal(lead_up, back, LLVMGetOperand(a, i), LLVMGetOperand(b, i), depth - 1);
     return alike;
 }
 
@@ -167,7 +176,7 @@ static bool is_read_again(LLVMValueRef load)
     for (unsigned i = 0; i < lead_up.count; i++) {
         LLVMValueRef earlier = lead_up.items[i];
         if (LLVMIsALoadInst(earlier) && LLVMTypeOf(earlier) == LLVMTypeOf(load) &&
-            are_equal(&lead_up, LLVMGetOperand(earlier, 0), LLVMGetOperand(load, 0),
+            are_equal(&lead_up, i, LLVMGetOperand(earlier, 0), LLVMGetOperand(load, 0),
                       DEEPEST_ADDRESS))
             return true;
     }

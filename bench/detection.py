@@ -9,7 +9,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from toolchain import PLANTED_PROGRAMS, PROGRAMS, Toolchain, add_tool_options, report_of
+from toolchain import (PLANTED_PROGRAMS, PROGRAMS, Toolchain, add_tool_options, environment,
+                       report_of)
 
 ROUNDS = "3"
 TOOLS = ["predict", "hb", "tsan"]
@@ -24,7 +25,7 @@ def racecheck_races(program: str, options: str) -> list[Race]:
 
 
 def sanitizer_races(program: str) -> list[Race]:
-    done = subprocess.run([program, ROUNDS], capture_output=True, text=True)
+    done = subprocess.run([program, ROUNDS], capture_output=True, text=True, env=environment())
     if done.returncode not in (0, 66) or "FATAL" in done.stderr:
         sys.exit(f"ThreadSanitizer failed on {program}:\n{done.stderr}")
     access = r"of size \d+ at .*\n(?:    #.*\n)*?    #.*?\.c:(\d+)"

@@ -16,7 +16,8 @@ import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from toolchain import PLANTED_PROGRAMS, PROGRAMS, Toolchain, add_tool_options, report_of
+from toolchain import (PLANTED_PROGRAMS, PROGRAMS, Toolchain, add_tool_options, environment,
+                       report_of)
 
 # Each takes about a second under ThreadSanitizer.
 ROUNDS = {"heat": 100, "molecules": 100, "radix": 60, "clusters": 100,
@@ -53,10 +54,10 @@ def workload_in(folder: Path) -> Workload:
 
 def cost_of(command: list[str], detector: str, folder: Path | None) -> Cost:
     """GNU time starts the program, because a child's peak memory counts its parent's."""
-    environment = {**os.environ, "RACECHECK_OPTIONS": f"detector={detector}"}
     with tempfile.TemporaryFile() as output, tempfile.NamedTemporaryFile("r") as peak:
         with subprocess.Popen(["time", "-q", "-f", "%M", "-o", peak.name, *command], cwd=folder,
-                              stdout=output, stderr=subprocess.DEVNULL, env=environment) as child:
+                              stdout=output, stderr=subprocess.DEVNULL,
+                              env=environment(f"detector={detector}")) as child:
             _, status, usage = os.wait4(child.pid, 0)
             child.returncode = os.waitstatus_to_exitcode(status)
         if child.returncode not in (0, 66):

@@ -13,6 +13,11 @@ PROGRAMS = Path(__file__).resolve().parent / "programs"
 PLANTED_PROGRAMS = ["heat", "molecules", "radix", "clusters"]
 
 
+def environment(options: str = "") -> dict[str, str]:
+    """ThreadSanitizer would otherwise sleep for a second at exit."""
+    return {**os.environ, "RACECHECK_OPTIONS": options, "TSAN_OPTIONS": "atexit_sleep_ms=0"}
+
+
 def add_tool_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--racecheck", default="build/racecheck")
     parser.add_argument("--clang", default="clang-19")
@@ -49,7 +54,6 @@ def report_of(command: list[str], options: str) -> dict[str, Any]:
     """Runs an instrumented program."""
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True,
-                       env={**os.environ,
-                            "RACECHECK_OPTIONS": f"{options} exitcode=0 report_dir='{folder}'"})
+                       env=environment(f"{options} exitcode=0 report_dir='{folder}'"))
         report: dict[str, Any] = json.loads(next(Path(folder).iterdir()).read_text())
     return report

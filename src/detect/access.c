@@ -200,10 +200,13 @@ static record record_in(const struct cells *cells, uint32_t index)
 
 static record concurrent_in(const struct actor *actor, const struct cells *cells, record access)
 {
+    const struct record_list *list = list_in(load_record(&cells->records[1]));
+    const _Atomic record *more = list ? list->records : &cells->records[1];
     record found = 0;
-    for (uint32_t i = 0, count = records_in(cells); i < count; i++) {
-        record old = record_in(cells, i);
-        if (!(old & access & RECORD_BYTES) || has_seen(&actor->clock, record_epoch(old)))
+    for (uint32_t i = 0, count = list ? list->capacity : 1; i <= count; i++) {
+        record old = load_record(i ? &more[i - 1] : &cells->records[0]);
+        if (!(old & access & RECORD_BYTES) || old & RECORD_LIST ||
+            has_seen(&actor->clock, record_epoch(old)))
             continue;
         if (kinds_conflict(old, access))
             return old;
@@ -330,23 +333,22 @@ void check_access(struct actor *actor, uint64_t address, uint64_t size, unsigned
     actor->access_count++;
     if (!actor->epoch)
         return;
-    if (check.detector == DETECTOR_HB && address % GRANULE + size <= GRANULE && size && chunk &&
-        !(page_flags(chunk, address) & (PAGE_SHARED | PAGE_HAS_SPANS)))
-        update_cells((struct check){actor, DETECTOR_HB, kind},
-                     &chunk->cells[address % CHUNK / GRANULE], address - address % GRANULE,
-                     access | ((1U << size) - 1) << address % GRANULE);
-    else
+    if (check.detector != DETECTOR_HB || address % GRANULE + size > GRANULE || !size || !chunk ||
+        page_flags(chunk, address) & PAGE_SHARED) {
         check_range(check, address, size, access);
+        return;
+    }
+    uint64_t granule = address - address % GRANULE;
+    check.detector = DETECTOR_HB;
+    access |= ((1U << size) - 1) << address % GRANULE;
+    if (kind & RECORD_WRITE && page_flags(chunk, address) & PAGE_HAS_SPANS)
+        check_only(check, &chunk->spans[address % CHUNK / SPAN], granule, access);
+    update_cells(check, &chunk->cells[address % CHUNK / GRANULE], granule, access);
 }
 
-bool is_repeat(uint32_t epoch, uint64_t address, unsigned size, unsigned kind)
+INLINE bool covers(const struct cells *cells, uint32_t epoch, record missing, record needed)
 {
-    const struct chunk *chunk = known_chunk(address);
-    if (!chunk || address % GRANULE + size > GRANULE)
-        return false;
-    const struct cells *cells = &chunk->cells[address % CHUNK / GRANULE];
     const struct record_list *list = list_in(load_record(&cells->records[1]));
-    record missing = ((1U << size) - 1) << address % GRANULE, needed = kind & RECORD_WRITE;
     const _Atomic record *more = list ? list->records : &cells->records[1];
     for (uint32_t i = 0, count = list ? list->capacity : 1; i <= count; i++) {
         record old = load_record(i ? &more[i - 1] : &cells->records[0]);
@@ -355,6 +357,17 @@ bool is_repeat(uint32_t epoch, uint64_t address, unsigned size, unsigned kind)
             return true;
     }
     return false;
+}
+
+bool is_repeat(uint32_t epoch, uint64_t address, unsigned size, unsigned kind)
+{
+    const struct chunk *chunk = known_chunk(address);
+    if (!chunk || address % GRANULE + size > GRANULE)
+        return false;
+    record bytes = ((1U << size) - 1) << address % GRANULE, needed = kind & RECORD_WRITE;
+    return (!needed && page_flags(chunk, address) & PAGE_HAS_SPANS &&
+            covers(&chunk->spans[address % CHUNK / SPAN], epoch, bytes, 0)) ||
+           covers(&chunk->cells[address % CHUNK / GRANULE], epoch, bytes, needed);
 }
 
 record concurrent_record(const struct actor *actor, uint64_t granule, record access)

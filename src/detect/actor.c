@@ -151,6 +151,15 @@ const struct actor *actor_in_epoch(uint32_t epoch)
     return tenancy ? tenancy->actor : NULL;
 }
 
+static const struct sync *lock_to_show(struct actor *actor, const struct sync *lock)
+{
+    if (!lock->name)
+        return NULL;
+    if (!actor->shown_lock || actor->shown_lock->name != lock->name)
+        actor->shown_lock = lock;
+    return actor->shown_lock;
+}
+
 /* Where locks are only shown, a million buckets' locks are one; where they are compared, not. */
 uint32_t compute_held_chain(struct actor *actor)
 {
@@ -159,7 +168,7 @@ uint32_t compute_held_chain(struct actor *actor)
     uint32_t chain = 0;
     for (uint32_t i = 0; i < actor->held_count; i++) {
         const struct held *held = &actor->held[i];
-        uint32_t lock = compared || held->sync->name ? block_id_of(held->sync) : 0;
+        uint32_t lock = block_id_of(compared ? held->sync : lock_to_show(actor, held->sync));
         uint32_t longer = intern_node(actor->cache, chain, held->stack, 2 * lock + held->shared);
         if (!longer && compared)
             session()->gaps |= GAP_ORIGINS;

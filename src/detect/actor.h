@@ -58,6 +58,7 @@ struct actor {
     uint32_t slot;
     uint32_t held_chain;
     bool held_chain_known;
+    const struct sync *shown_lock; /* stands for the other locks of its name */
     struct held *held;
     uint32_t held_count, held_capacity;
     struct node_cache *cache;

@@ -1,6 +1,6 @@
 ; The parts of the runtime that are inlined into a program. The layouts are those of
-; detect/record.h, detect/shadow.h and struct thread_state.
-%thread_state = type { i64, ptr, i32 }
+; detect/record.h, detect/shadow.h, runtime/recent_reads.h and struct thread_state.
+%thread_state = type { i64, ptr, i32, i64 }
 @racecheck_thread = external thread_local(initialexec) global %thread_state
 @racecheck.directory = external constant i64
 @racecheck.zeros = external constant i64
@@ -40,31 +40,54 @@ define void @racecheck.call(i32 %site, i32 %depth) alwaysinline nounwind {
 
 ; Returns at once if this thread has made as strong an access to these bytes in this epoch.
 define void @racecheck.access(i64 %address, i32 %size, i32 %kind, i32 %site, i32 %depth) alwaysinline nounwind {
+  %epoch = load i64, ptr @racecheck_thread
+  %zeros = load i64, ptr @racecheck.zeros
+  %size.wide = zext i32 %size to i64
+  %bit = shl i64 1, %size.wide
+  %ones = sub i64 %bit, 1
+  %kind.wide = zext i32 %kind to i64
+  %write = and i64 %kind.wide, u0x200
+  %is.read = icmp eq i64 %write, 0
+  br i1 %is.read, label %try.recent, label %find.cells
+
+try.recent:
+  %table.place = getelementptr %thread_state, ptr @racecheck_thread, i32 0, i32 3
+  %table.distance = load i64, ptr %table.place
+  %table = add i64 %zeros, %table.distance
+  %quarter = lshr i64 %address, 2
+  %line.offset = and i64 %quarter, u0x3fff0
+  %line.address = add i64 %table, %line.offset
+  %line = inttoptr i64 %line.address to ptr
+  %tag = load i64, ptr %line
+  %region = lshr i64 %address, 20
+  %wanted.tag = or i64 %epoch, %region
+  %bytes.place = getelementptr i64, ptr %line, i64 1
+  %line.bytes = load i64, ptr %bytes.place
+  %in.line = and i64 %address, 63
+  %from.here = lshr i64 %line.bytes, %in.line
+  %known = and i64 %from.here, %ones
+  %has.tag = icmp eq i64 %tag, %wanted.tag
+  %has.bytes = icmp eq i64 %known, %ones
+  %recent = select i1 %has.tag, i1 %has.bytes, i1 false
+  br i1 %recent, label %done, label %find.cells
+
+find.cells:
   %high = lshr i64 %address, 24
   %chunk = and i64 %high, u0xffffff
   %directory.address = load i64, ptr @racecheck.directory
   %directory = inttoptr i64 %directory.address to ptr
   %entry = getelementptr i64, ptr %directory, i64 %chunk
   %distance = load atomic i64, ptr %entry unordered, align 8
-  %zeros = load i64, ptr @racecheck.zeros
   %granule = and i64 %address, u0xfffff8
   %offset = shl i64 %granule, 1
   %shadow = add i64 %zeros, %distance
   %cells.address = add i64 %shadow, %offset
   %cells = inttoptr i64 %cells.address to ptr
-
-  %epoch = load i64, ptr @racecheck_thread
-  %size.wide = zext i32 %size to i64
-  %bit = shl i64 1, %size.wide
-  %ones = sub i64 %bit, 1
   %within = and i64 %address, 7
   %bytes = shl i64 %ones, %within
-  %kind.wide = zext i32 %kind to i64
-  %write = and i64 %kind.wide, u0x200
   %needed = or i64 %bytes, %write
   %wanted = or i64 %epoch, %needed
   %tested = or i64 %needed, u0xffffffff80000100
-  %is.read = icmp eq i64 %write, 0
   br i1 %is.read, label %try.read, label %try.write
 
 try.read:

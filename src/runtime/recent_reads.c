@@ -7,7 +7,8 @@ static bool has_table(struct thread_state *self)
 {
     if (!self->recent_reads && ++self->unremembered_reads == FEWEST_ACCESSES) {
         int cause = errno;
-        self->recent_reads = at_address(system_map(0, TABLE_SIZE, MAP_PRIVATE | MAP_ANONYMOUS, -1));
+        uint64_t table = system_map(0, TABLE_SIZE, MAP_PRIVATE | MAP_ANONYMOUS, -1);
+        self->recent_reads = table ? table - SHADOW_ZEROS : 0;
         errno = cause;
     }
     return self->recent_reads;
@@ -41,8 +42,8 @@ void forget_reads(uint64_t address, uint64_t size)
             recent_line_of(address + i * LINE)->tag = 0;
 }
 
-void free_recent_reads(struct recent_line *lines)
+void free_recent_reads(uint64_t distance)
 {
-    if (lines)
-        system_unmap((uintptr_t)lines, TABLE_SIZE);
+    if (distance)
+        system_unmap(SHADOW_ZEROS + distance, TABLE_SIZE);
 }

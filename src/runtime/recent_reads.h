@@ -1,7 +1,7 @@
 /* The bytes that a thread has had checked as read in its present epoch.
  *
  * Where many threads read the same memory, its shadow is a list, which is slow to search. This is
- * the thread's own cache of the answer. Losing an entry costs only time. */
+ * the thread's own cache of the answer. Losing an entry costs only time. hooks.ll reads it too. */
 #ifndef RUNTIME_RECENT_READS_H
 #define RUNTIME_RECENT_READS_H
 #include "runtime/runtime.h"
@@ -16,7 +16,7 @@ struct recent_line {
 /* Both between `enter` and `leave`. */
 void remember_read(uint64_t address, uint64_t size);
 void forget_reads(uint64_t address, uint64_t size);
-void free_recent_reads(struct recent_line *lines);
+void free_recent_reads(uint64_t distance);
 
 static inline uint64_t line_tag(uint64_t address)
 {
@@ -25,7 +25,8 @@ static inline uint64_t line_tag(uint64_t address)
 
 static inline struct recent_line *recent_line_of(uint64_t address)
 {
-    return &racecheck_thread.recent_reads[address / LINE % RECENT_LINES];
+    struct recent_line *lines = at_address(SHADOW_ZEROS + racecheck_thread.recent_reads);
+    return &lines[address / LINE % RECENT_LINES];
 }
 
 /* The range is not empty, and lies in one line. */
@@ -42,7 +43,7 @@ static inline bool line_has(uint64_t address, uint64_t size)
 
 static inline bool was_read_recently(uint64_t address, uint64_t size)
 {
-    if (!racecheck_thread.recent_reads || size - 1 >= LINE)
+    if (size - 1 >= LINE)
         return false;
     uint64_t part = part_within(address, size, LINE);
     return line_has(address, part) && (part == size || line_has(address + part, size - part));

@@ -20,17 +20,17 @@
         (__typeof__(&(name)))(found ? found : (real = find_real(#name)));                          \
     })
 
-/* Instrumented code reads the first three members. */
+/* Instrumented code reads the first four members. */
 struct thread_state {
     uint64_t epoch;  /* as a record has it; 0 sends every access to the runtime */
     uint64_t *calls; /* by depth: the site of the call, and above it its stack, once known */
     uint32_t depth;
+    uint64_t recent_reads; /* the distance of its table from SHADOW_ZEROS; at first 0 */
     bool busy; /* in the runtime: what it calls, or a signal handler does, goes unseen */
     bool ended;
     struct actor *actor;
     uint64_t random;
     _Atomic uint64_t arrived_signals; /* handled, but not yet ordered after their senders */
-    struct recent_line *recent_reads; /* NULL until it has read enough */
     uint64_t epoch_of_reads;          /* of the last that was remembered */
     uint32_t unremembered_reads;
 };

@@ -76,7 +76,7 @@ static void on_thread_end(void *rounds_left)
         observe_kept_locks(actor);
     submit(actor, (struct event){.kind = EVENT_END});
     uint64_t *calls = self->calls;
-    struct recent_line *recent_reads = self->recent_reads;
+    uint64_t recent_reads = self->recent_reads;
     *self = (struct thread_state){.calls = unread_calls, .busy = true, .ended = true};
     free(calls);
     free_recent_reads(recent_reads);

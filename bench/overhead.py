@@ -71,7 +71,8 @@ def medians(jobs: list[tuple[list[str], str]], repeats: int,
             folder: Path | None = None) -> list[Cost]:
     """The jobs take turns, so that a busy moment costs them alike."""
     rounds = [[cost_of(*job, folder) for job in jobs] for _ in range(repeats)]
-    return [sorted(costs, key=lambda cost: cost.seconds)[repeats // 2] for costs in zip(*rounds)]
+    by_job: list[tuple[Cost, ...]] = list(zip(*rounds))
+    return [sorted(costs, key=lambda cost: cost.seconds)[repeats // 2] for costs in by_job]
 
 
 def compare(tools: Toolchain, workloads: list[Workload], repeats: int) -> bool:

@@ -59,6 +59,7 @@ struct process_record {
     uint32_t number; /* from 1, in order of starting */
     uint32_t name;   /* in the pool of strings */
     _Atomic bool ended;
+    bool has_exited; /* in good order: it was neither killed nor replaced */
     _Atomic uint32_t shared_mappings;
     bool inherited_mappings;
     bool left_children; /* it ended while children had its shared memory mapped */

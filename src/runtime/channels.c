@@ -1,10 +1,11 @@
 /* Pipes, sockets and event descriptors: a write comes before the read that gets it.
  *
- * Where one thread writes to a pipe or a socket pair, the bytes still waiting after a read tell
- * which writes it cannot have got. Anywhere else a read follows all writes so far, which can hide
- * a race but never makes one up. */
+ * Where the order of the writes to a pipe or a socket pair is known, the bytes still waiting after
+ * a read tell which writes it cannot have got. Anywhere else a read follows all writes so far,
+ * which can hide a race but never makes one up. */
 #include <stdio.h>
 #include <stdio_ext.h>
+#include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
@@ -19,7 +20,8 @@ struct channel {
     spinlock lock;
     struct channel *peer; /* of a socket pair's end: where its writes go */
     const struct actor *writer;
-    bool is_exact;
+    bool is_exact, has_many_writers;
+    _Atomic uint32_t writing; /* writes in progress; two at once have no known order */
     uint64_t count, sizes[KNOWN_WRITES];
 };
 
@@ -63,6 +65,12 @@ static uint64_t key_of(const struct channel *channel, uint64_t index)
     return make_key(KEY_CHANNEL, block_id_of(channel) | KEY_BIT, index);
 }
 
+static bool is_read_only(int descriptor)
+{
+    return (syscall(SYS_fcntl, descriptor, F_GETFL) & O_ACCMODE) == O_RDONLY;
+}
+
+/* With no size, it is about to be closed. */
 static struct pending_write before_write(int descriptor, size_t size)
 {
     struct actor *actor = enter();
@@ -70,9 +78,12 @@ static struct pending_write before_write(int descriptor, size_t size)
         return (struct pending_write){0};
     struct channel *channel = channel_of(descriptor, false);
     struct pending_write pending = {.channel = channel && channel->peer ? channel->peer : channel};
-    if ((channel = pending.channel)) {
+    if ((channel = pending.channel) && (size || !is_read_only(descriptor))) {
         spin_lock(&channel->lock);
-        channel->is_exact &= !size || !channel->writer || channel->writer == actor;
+        channel->has_many_writers |= size && channel->writer && channel->writer != actor;
+        channel->is_exact &=
+            !size ||
+            (!channel->writing++ && (!channel->has_many_writers || channel->count < KNOWN_WRITES));
         if (channel->is_exact && size) {
             channel->writer = actor;
             channel->sizes[pending.index = channel->count++ % KNOWN_WRITES] = size;
@@ -87,22 +98,27 @@ static struct pending_write before_write(int descriptor, size_t size)
 
 static ssize_t wrote(struct pending_write pending, ssize_t size)
 {
-    if (pending.channel)
+    if (pending.channel) {
         pending.channel->sizes[pending.index] = size > 0 ? (uint64_t)size : 0;
+        pending.channel->writing--;
+    }
     return size;
 }
 
-static uint64_t last_write_read(const struct channel *channel, int descriptor)
+static void follow_write(struct actor *actor, const struct channel *channel, uint64_t index)
 {
-    int waiting = 0;
-    if (!channel->is_exact || !channel->count || ioctl(descriptor, FIONREAD, &waiting) != 0)
-        return ALL_WRITES;
-    uint64_t last = channel->count - 1;
-    for (uint64_t left = (uint64_t)waiting; last && channel->count - last < KNOWN_WRITES &&
-                                            channel->sizes[last % KNOWN_WRITES] <= left;
-         last--)
-        left -= channel->sizes[last % KNOWN_WRITES];
-    return last % KNOWN_WRITES;
+    submit(actor, (struct event){EVENT_ACQUIRE, .address = key_of(channel, index)});
+}
+
+/* One thread's write stands for all its earlier ones. */
+static void follow_writes_read(struct actor *actor, const struct channel *channel, uint64_t waiting)
+{
+    uint64_t begun = channel->count;
+    while (begun && channel->count - begun < KNOWN_WRITES - 1 &&
+           channel->sizes[(begun - 1) % KNOWN_WRITES] <= waiting)
+        waiting -= channel->sizes[--begun % KNOWN_WRITES];
+    for (uint64_t i = channel->has_many_writers || !begun ? 0 : begun - 1; i < begun; i++)
+        follow_write(actor, channel, i % KNOWN_WRITES);
 }
 
 /* At the end of the data, the writers have closed their ends or exited. */
@@ -113,16 +129,18 @@ static ssize_t got(int descriptor, ssize_t size)
         return size;
     struct channel *channel = channel_of(descriptor, false);
     if (channel) {
+        int waiting = 0;
         spin_lock(&channel->lock);
-        submit(actor,
-               (struct event){EVENT_ACQUIRE,
-                              .address = key_of(channel, size ? last_write_read(channel, descriptor)
-                                                              : ALL_WRITES)});
+        if (size && channel->is_exact && channel->count &&
+            ioctl(descriptor, FIONREAD, &waiting) == 0)
+            follow_writes_read(actor, channel, (uint64_t)waiting);
+        else
+            follow_write(actor, channel, ALL_WRITES);
         spin_unlock(&channel->lock);
     }
     leave();
     if (channel && !size)
-        join_ended_processes();
+        join_vanished_processes();
     return size;
 }
 
@@ -143,8 +161,6 @@ INTERCEPTOR int socketpair(int domain, int type, int protocol, int ends[2])
     if (first && second) {
         first->peer = second;
         second->peer = first;
-        first->is_exact = second->is_exact =
-            (type & ~(SOCK_CLOEXEC | SOCK_NONBLOCK)) == SOCK_STREAM;
     }
     leave();
     return status;
@@ -213,6 +229,17 @@ INTERCEPTOR int close(int descriptor)
     before_write(descriptor, 0);
     before_closing_file(descriptor);
     return REAL(close)(descriptor);
+}
+
+bool before_closing_all(void)
+{
+    char status[4096];
+    system_read_file("/proc/self/status", status, sizeof status);
+    const char *field = strstr(status, "FDSize:");
+    long count = field ? strtol(field + strlen("FDSize:"), NULL, 10) : 0;
+    for (int descriptor = 0; descriptor < count && session()->processes->number > 1; descriptor++)
+        before_write(descriptor, 0);
+    return count;
 }
 
 /* A stream's own reads and writes cannot be seen, only the calls that are sure to cause them. */

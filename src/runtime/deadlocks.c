@@ -127,9 +127,13 @@ static bool follow_blockers(struct arena *arena, struct actor *start, const acto
     return declare(kept);
 }
 
-/* A handler, or a thread that the runtime has not met, could wake the others. */
-static bool may_wake_itself(const struct process_record *process, const actor_vec *actors)
+/* A handler, or a thread that the runtime has not met, could wake the others. Threads that are in
+ * each other's way are not waiting to be told to stop. */
+static bool may_wake_itself(const struct process_record *process, const actor_vec *actors,
+                            bool entangled)
 {
+    const uint64_t stopping = 1ULL << (SIGINT - 1) | 1ULL << (SIGTERM - 1) | 1ULL << (SIGHUP - 1) |
+                              1ULL << (SIGQUIT - 1) | 1ULL << (SIGPIPE - 1) | 1ULL << (SIGCHLD - 1);
     const uint64_t never_waking = 1ULL << (SIGSEGV - 1) | 1ULL << (SIGBUS - 1) |
                                   1ULL << (SIGABRT - 1) | 1ULL << (SIGILL - 1) |
                                   1ULL << (SIGFPE - 1) | 3ULL << 31;
@@ -142,28 +146,48 @@ static bool may_wake_itself(const struct process_record *process, const actor_ve
         known += actors->items[i]->process == process;
     known += !task_state(process->id, process->id);
     return !threads || !caught || strtoull(strchr(threads, ':') + 1, NULL, 10) > known ||
-           strtoull(strchr(caught, ':') + 1, NULL, 16) & ~never_waking;
+           strtoull(strchr(caught, ':') + 1, NULL, 16) & ~never_waking &
+               ~(entangled ? stopping : 0);
 }
 
-/* A program that is not watched could post to a semaphore that has a name. That is ruled out once
- * it has long served as a lock among the watched alone, and the last to take it has died, or
- * another thread waits for a different one. A lock that has an owner is that owner's to release. */
+/* It has long waited for a semaphore that only watched threads have used. The last to take that
+ * has died, or another thread waits for a different one. */
+static bool is_starved(const struct actor *actor, const actor_vec *actors)
+{
+    const struct sync *awaited = actor->waiting.sync;
+    const struct actor *taker =
+        actor->waiting.kind == WAIT_SEMAPHORE && awaited ? last_taker(awaited) : NULL;
+    if (!taker || patrols_blocked(actor) < SETTLED_IN_THE_OPEN)
+        return false;
+    for (uint32_t i = 0; i < actors->count; i++)
+        if (actors->items[i]->waiting.kind == WAIT_SEMAPHORE &&
+            actors->items[i]->waiting.sync != awaited)
+            return true;
+    return is_gone(taker);
+}
+
+/* A program that is not watched could post to a semaphore that has a name. A lock that has an owner
+ * is that owner's to release. */
 static bool may_be_ended_from_outside(const struct actor *actor, const actor_vec *actors)
 {
     const struct waiting *waiting = &actor->waiting;
     const struct sync *awaited = waiting->sync;
-    if (!waiting->external || waiting->kind == WAIT_PROCESS ||
-        (waiting->kind == WAIT_LOCK && awaited && awaited->owner))
-        return false;
-    const struct actor *taker =
-        waiting->kind == WAIT_SEMAPHORE && awaited ? last_taker(awaited) : NULL;
-    if (!taker || patrols_blocked(actor) < SETTLED_IN_THE_OPEN)
-        return true;
-    for (uint32_t i = 0; i < actors->count; i++)
-        if (actors->items[i]->waiting.kind == WAIT_SEMAPHORE &&
-            actors->items[i]->waiting.sync != awaited)
+    return waiting->external && waiting->kind != WAIT_PROCESS &&
+           !(waiting->kind == WAIT_LOCK && awaited && awaited->owner) && !is_starved(actor, actors);
+}
+
+static bool are_entangled(const actor_vec *actors)
+{
+    bool any = false;
+    for (uint32_t i = 0; i < actors->count; i++) {
+        const struct actor *actor = actors->items[i];
+        enum wait_kind kind = actor->waiting.kind;
+        if (kind == WAIT_SEMAPHORE && !is_starved(actor, actors))
             return false;
-    return !is_gone(taker);
+        any |= (kind == WAIT_SEMAPHORE || kind == WAIT_LOCK) &&
+               patrols_blocked(actor) >= SETTLED_IN_THE_OPEN;
+    }
+    return any;
 }
 
 /* All of this process, if it waits only for itself; else all of the session. */
@@ -177,13 +201,14 @@ static actor_vec find_all_stuck(struct arena *arena, const actor_vec *actors)
             return none;
         crosses |= actor->process == this_process.record && actor->waiting.crosses_processes;
     }
+    bool entangled = are_entangled(actors);
     for (uint32_t i = actors->count; i-- > 0;) {
         struct actor *actor = actors->items[i];
         if ((!crosses && actor->process != this_process.record) || is_dead(actor->process))
             continue;
         if (!is_settled(actor) || may_be_ended_from_outside(actor, actors) ||
             (!has_tried_in_vain(actor) && task_state(actor->process->id, actor->task) != 'S') ||
-            may_wake_itself(actor->process, actors))
+            may_wake_itself(actor->process, actors, entangled))
             return none;
         VEC_PUSH(arena, stuck, actor);
     }

@@ -132,16 +132,25 @@ INTERCEPTOR int execvpe(const char *path, char *const arguments[], char *const e
 SPAWNER(posix_spawn)
 SPAWNER(posix_spawnp)
 
+static uint32_t last_process(void)
+{
+    return this_process.record ? session()->processes->number : 0;
+}
+
+static _Atomic uint32_t before_first_popen;
+
 INTERCEPTOR int system(const char *command)
 {
+    uint32_t before = last_process();
     before_launch();
     int status = REAL(system)(command);
-    join_ended_processes();
+    join_processes_since(before);
     return status;
 }
 
 INTERCEPTOR FILE *popen(const char *command, const char *mode)
 {
+    atomic_compare_exchange_strong(&before_first_popen, &(uint32_t){0}, last_process());
     before_launch();
     return REAL(popen)(command, mode);
 }
@@ -149,6 +158,6 @@ INTERCEPTOR FILE *popen(const char *command, const char *mode)
 INTERCEPTOR int pclose(FILE *stream)
 {
     int status = REAL(pclose)(stream);
-    join_ended_processes();
+    join_processes_since(before_first_popen);
     return status;
 }

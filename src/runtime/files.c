@@ -2,7 +2,6 @@
  * whatever its range or message, which can hide a race but never makes one up. */
 #include <mqueue.h>
 #include <stdarg.h>
-#include <stdio.h>
 #include <sys/file.h>
 #include <sys/msg.h>
 #include <sys/stat.h>
@@ -30,14 +29,6 @@ static void before_unlocking(int descriptor)
     if (sync_at(key)->owner == actor)
         sync_at(key)->owner = NULL;
     leave();
-}
-
-/* Linux lets go of a process's memory, then of its locks, and only then calls it dead. */
-static bool is_dying(pid_t process)
-{
-    char path[64], sizes[8];
-    snprintf(path, sizeof path, "/proc/%d/statm", process);
-    return !system_read_file(path, sizes, sizeof sizes) || *sizes == '0';
 }
 
 /* The last holder may have let go by exiting. */

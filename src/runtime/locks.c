@@ -1,4 +1,5 @@
-/* Mutexes, spin locks and read-write locks, of POSIX and C11. */
+/* Mutexes, spin locks and read-write locks, of POSIX and C11, and the locks of streams. */
+#include <stdio.h>
 #include <threads.h>
 
 #include "runtime/runtime.h"
@@ -102,3 +103,20 @@ INITIALISE(pthread_mutex_init, pthread_mutex_t, const pthread_mutexattr_t *)
 INITIALISE(pthread_spin_init, pthread_spinlock_t, int)
 INITIALISE(pthread_rwlock_init, pthread_rwlock_t, const pthread_rwlockattr_t *)
 INITIALISE(mtx_init, mtx_t, int)
+
+INTERCEPTOR void flockfile(FILE *stream)
+{
+    REAL(flockfile)(stream);
+    locked(0, stream, 0);
+}
+
+INTERCEPTOR int ftrylockfile(FILE *stream)
+{
+    return locked(REAL(ftrylockfile)(stream), stream, LOCKED_BY_TRYING);
+}
+
+INTERCEPTOR void funlockfile(FILE *stream)
+{
+    tell(EVENT_UNLOCK, (uintptr_t)stream, 0, 0);
+    REAL(funlockfile)(stream);
+}

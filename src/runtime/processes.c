@@ -1,4 +1,5 @@
 /* Processes: fork, start, exit and wait. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 
@@ -26,16 +27,47 @@ static void join_process(struct actor *actor, struct process_record *process, bo
     }
 }
 
-void join_ended_processes(void)
+/* One that a shell started has no known parent, and so may descend from any. */
+static bool may_descend_from(const struct process_record *process, pid_t ancestor)
+{
+    while (process->id != ancestor && process->parent)
+        process = process->parent;
+    return process->id == ancestor || process->number != 1;
+}
+
+static void join_ended(pid_t ancestor, uint32_t after, bool only_abrupt)
 {
     struct actor *actor = enter();
     if (!actor)
         return;
-    for (struct process_record *process = session()->processes; process; process = process->next)
-        if (process != this_process.record &&
-            (process->ended || (process->id && !is_process_alive(process->id))))
+    for (struct process_record *process = session()->processes; process && process->number > after;
+         process = process->next)
+        if (process != this_process.record && !(only_abrupt && process->has_exited) &&
+            (!ancestor || may_descend_from(process, ancestor)) &&
+            (process->ended || (process->id && is_dying(process->id))))
             join_process(actor, process, false);
     leave();
+}
+
+void join_processes_since(uint32_t number)
+{
+    join_ended(getpid(), number, false);
+}
+
+void join_vanished_processes(void)
+{
+    join_ended(0, 0, true);
+}
+
+/* Linux lets go of a process's memory, then of its files, and only then calls it dead. */
+bool is_dying(pid_t process)
+{
+    char path[64], sizes[8];
+    int cause = errno;
+    snprintf(path, sizeof path, "/proc/%d/statm", process);
+    bool has_memory = system_read_file(path, sizes, sizeof sizes) && *sizes != '0';
+    errno = cause;
+    return !has_memory;
 }
 
 /* The child's actor is made here, because the parent goes on as soon as the child exists. */
@@ -72,6 +104,7 @@ static void in_child(void)
     }
     (this_process.record = forked->process)->id = getpid();
     this_process.is_first = false;
+    racecheck_thread.deferred_signal = 0;
     become(forked);
     threads_after_fork();
     mappings_after_fork();
@@ -116,6 +149,8 @@ int end_process(int status)
         own->left_children |= other->parent == own && other->inherited_mappings &&
                               other->shared_mappings && !other->ended &&
                               is_process_alive(other->id);
+    if (!racecheck_thread.busy)
+        own->has_exited = before_closing_all();
     own->ended = true;
     racecheck_thread.busy = true;
     return session()->options.supervised ? status : report_at_exit(status);
@@ -188,9 +223,12 @@ static void before_waiting(pid_t wanted, int options)
 }
 
 /* A child that never ended in the session may have been a shell, or have become one. */
-static void reaped(pid_t id, bool has_ended)
+static void reaped(pid_t wanted, pid_t id, bool has_ended)
 {
     end_wait(NULL);
+    /* With SIGCHLD ignored, a wait ends in this way once every child has. */
+    if (id < 0 && errno == ECHILD)
+        join_ended(wanted > 0 ? wanted : getpid(), 0, false);
     struct actor *actor = id > 0 && has_ended ? enter() : NULL;
     if (!actor)
         return;
@@ -200,7 +238,7 @@ static void reaped(pid_t id, bool has_ended)
         join_process(actor, child, true);
     leave();
     if (!known)
-        join_ended_processes();
+        join_ended(id, 0, false);
 }
 
 static pid_t wait_for(pid_t wanted, int *status, int options, struct rusage *usage)
@@ -208,7 +246,7 @@ static pid_t wait_for(pid_t wanted, int *status, int options, struct rusage *usa
     int ending = 0;
     before_waiting(wanted, options);
     pid_t id = REAL(wait4)(wanted, &ending, options, usage);
-    reaped(id, WIFEXITED(ending) || WIFSIGNALED(ending));
+    reaped(wanted, id, WIFEXITED(ending) || WIFSIGNALED(ending));
     if (status && id > 0)
         *status = ending;
     return id;
@@ -240,6 +278,7 @@ INTERCEPTOR int waitid(idtype_t type, id_t wanted, siginfo_t *details, int optio
     details = details ? details : &own;
     before_waiting(type == P_PID ? (pid_t)wanted : -1, options);
     int status = REAL(waitid)(type, wanted, details, options);
-    reaped(status ? 0 : details->si_pid, !status && details->si_code <= CLD_DUMPED);
+    reaped(type == P_PID ? (pid_t)wanted : -1, status ? -1 : details->si_pid,
+           !status && details->si_code <= CLD_DUMPED);
     return status;
 }

@@ -30,6 +30,7 @@ struct thread_state {
     bool ended;
     struct actor *actor;
     uint64_t random;
+    _Atomic int deferred_signal;      /* it came while the thread was busy */
     _Atomic uint64_t arrived_signals; /* handled, but not yet ordered after their senders */
     uint64_t epoch_of_reads;          /* of the last that was remembered */
     uint32_t unremembered_reads;
@@ -57,6 +58,7 @@ void threads_after_fork(void);
 
 /* signals.c */
 void follow_arrived_signals(void);
+void raise_deferred_signal(void);
 
 /* NULL if the runtime is to do nothing now. Otherwise `leave` must follow. */
 static inline struct actor *enter(void)
@@ -77,6 +79,9 @@ static inline void leave(void)
     self->epoch = this_process.sees_every_access ? 0 : (uint64_t)self->actor->epoch << 32;
     atomic_signal_fence(memory_order_seq_cst);
     self->busy = false;
+    atomic_signal_fence(memory_order_seq_cst);
+    if (atomic_load_explicit(&self->deferred_signal, memory_order_relaxed))
+        raise_deferred_signal();
 }
 
 /* hooks.c */
@@ -133,7 +138,11 @@ bool look_for_deadlock(void);
 /* processes.c */
 void start_process(const char *name);
 void prepare_for_quick_exit(void);
-void join_ended_processes(void);
+/* Of those that have ended: this one's descendants that have a higher number. */
+void join_processes_since(uint32_t number);
+/* Those that ended with no chance to tell what that closed. */
+void join_vanished_processes(void);
+bool is_dying(pid_t process);
 /* Gives the status to exit with. */
 int end_process(int status);
 
@@ -141,6 +150,9 @@ int end_process(int status);
 /* Gives this process's children the variable, even if they are given an environment without it. */
 void bequeath_variable(const char *name, const char *value);
 uint64_t spawn_key(void);
+
+/* channels.c: at exit. False if it could not tell which are open. */
+bool before_closing_all(void);
 
 /* files.c */
 void before_closing_file(int descriptor);

@@ -81,14 +81,19 @@ static _Thread_local struct once_call {
 static void run_once(void)
 {
     struct once_call call = pending_once;
+    end_wait(NULL);
     call.routine();
     tell(EVENT_RELEASE, (uintptr_t)call.control, 0, 0);
 }
 
 static int call_just_once(pthread_once_t *control, void (*routine)(void))
 {
+    enum { GLIBC_ONCE_IN_PROGRESS = 1 };
+    if (__atomic_load_n(control, __ATOMIC_RELAXED) & GLIBC_ONCE_IN_PROGRESS)
+        begin_wait(WAIT_SIGNAL, (uintptr_t)control, NULL, false);
     pending_once = (struct once_call){control, routine};
     int status = REAL(pthread_once)(control, run_once);
+    end_wait(NULL);
     tell(EVENT_ACQUIRE, (uintptr_t)control, 0, 0);
     return status;
 }
@@ -111,7 +116,10 @@ void __cxa_guard_abort(uint64_t *guard);
 
 INTERCEPTOR int __cxa_guard_acquire(uint64_t *guard)
 {
+    if (__atomic_load_n(guard, __ATOMIC_RELAXED))
+        begin_wait(WAIT_SIGNAL, (uintptr_t)guard, NULL, false);
     int must_initialise = REAL(__cxa_guard_acquire)(guard);
+    end_wait(NULL);
     tell(EVENT_ACQUIRE, (uintptr_t)guard, 0, 0);
     return must_initialise;
 }

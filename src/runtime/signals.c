@@ -9,6 +9,8 @@ typedef void (*detailed_handler)(int, siginfo_t *, void *);
 /* The program's own, by number. The kernel has one of the two functions that call them. */
 static _Atomic plain_handler plain_handlers[NSIG];
 static _Atomic detailed_handler detailed_handlers[NSIG];
+static _Atomic bool is_one_shot[NSIG];
+static _Thread_local siginfo_t deferred_details;
 
 static uint64_t key_of(int number)
 {
@@ -42,14 +44,43 @@ void follow_arrived_signals(void)
                (struct event){EVENT_ACQUIRE, .address = key_of(__builtin_ctzll(left) + 1)});
 }
 
+/* A handler that ran inside the runtime would go unseen, and might jump out with its locks held. */
+static bool defer(int number, const siginfo_t *details)
+{
+    struct thread_state *self = &racecheck_thread;
+    bool is_fault = number == SIGSEGV || number == SIGBUS || number == SIGFPE || number == SIGILL ||
+                    number == SIGABRT || number == SIGTRAP || number == SIGSYS;
+    if (!self->busy || !self->actor || is_fault || is_one_shot[number] || this_process.is_steered ||
+        this_process.record->ended)
+        return false;
+    int earlier = 0;
+    if (!atomic_compare_exchange_strong(&self->deferred_signal, &earlier, number))
+        return earlier == number && number < SIGRTMIN;
+    deferred_details = details ? *details : (siginfo_t){.si_signo = number};
+    return true;
+}
+
+void raise_deferred_signal(void)
+{
+    siginfo_t details = deferred_details;
+    int cause = errno, number = atomic_exchange(&racecheck_thread.deferred_signal, 0);
+    if (number)
+        syscall(SYS_rt_tgsigqueueinfo, getpid(), gettid(), number, &details);
+    errno = cause;
+}
+
 static void call_plain(int number)
 {
+    if (defer(number, NULL))
+        return;
     note_arrival(number);
     plain_handlers[number](number);
 }
 
 static void call_detailed(int number, siginfo_t *details, void *context)
 {
+    if (defer(number, details))
+        return;
     note_arrival(number);
     detailed_handlers[number](number, details, context);
 }
@@ -63,6 +94,7 @@ static struct sigaction wrapped(int number, struct sigaction action)
 {
     if (!is_function(action.sa_handler) || action.sa_sigaction == call_detailed)
         return action;
+    is_one_shot[number] = action.sa_flags & SA_RESETHAND;
     if (action.sa_flags & SA_SIGINFO) {
         detailed_handlers[number] = action.sa_sigaction;
         action.sa_sigaction = call_detailed;
@@ -95,12 +127,13 @@ INTERCEPTOR int sigaction(int number, const struct sigaction *action, struct sig
 }
 
 static plain_handler install(plain_handler (*real)(int, plain_handler), int number,
-                             plain_handler handler)
+                             plain_handler handler, unsigned flags)
 {
     if (number <= 0 || number >= NSIG)
         return real(number, handler);
     plain_handler plain = plain_handlers[number];
-    struct sigaction action = wrapped(number, (struct sigaction){.sa_handler = handler});
+    struct sigaction action =
+        wrapped(number, (struct sigaction){.sa_handler = handler, .sa_flags = flags});
     action.sa_handler = real(number, action.sa_handler);
     unwrap(&action, plain, detailed_handlers[number]);
     return action.sa_handler;
@@ -108,14 +141,14 @@ static plain_handler install(plain_handler (*real)(int, plain_handler), int numb
 
 INTERCEPTOR plain_handler signal(int number, plain_handler handler)
 {
-    return install(REAL(signal), number, handler);
+    return install(REAL(signal), number, handler, 0);
 }
 
 /* What `signal` is in strict ISO C. */
 // NOLINTNEXTLINE(bugprone-reserved-identifier)
 INTERCEPTOR plain_handler __sysv_signal(int number, plain_handler handler)
 {
-    return install(REAL(__sysv_signal), number, handler);
+    return install(REAL(__sysv_signal), number, handler, SA_RESETHAND);
 }
 
 INTERCEPTOR int kill(pid_t process, int number)

@@ -66,6 +66,9 @@ static void account_for(struct actor *actor, int set, const struct sembuf *opera
 {
     uint64_t key = key_of(set, operation->sem_num);
     int change = operation->sem_op;
+    /* A death can give units back between the look at the value and the operation. */
+    if (change < 0 && (uint64_t)-change > sync_at(key)->count)
+        reconcile_units(actor, key, -change);
     enum event_kind kind = change > 0 ? EVENT_POST : change ? EVENT_TAKE : EVENT_ZERO_SEEN;
     account_for_units(actor, kind, key, (uint64_t)(change > 0 ? change : -change));
     if (operation->sem_flg & SEM_UNDO && change)

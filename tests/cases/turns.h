@@ -15,7 +15,7 @@
 #include "twin.h"
 
 #define MUST(condition) ((condition) ? (void)0 : abort())
-#define IN_CHILD for (pid_t child_ = fork(); !child_; _exit(0))
+#define IN_CHILD for (; !fork(); _exit(0))
 
 static inline void *map_shared(size_t size)
 {

@@ -19,7 +19,7 @@ int main(void)
     else
         waitpid(first, NULL, 0);
     pid_t killed = fork();
-    while (!killed)
+    if (!killed)
         pause();
     kill(killed, SIGKILL);
     waitpid(killed, NULL, 0);

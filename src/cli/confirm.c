@@ -112,11 +112,11 @@ static bool save_witness(const struct confirmation *self, const struct trial *tr
     const struct options *options = self->settings->options;
     struct finding *finding = trial->finding;
     const char *folder = options->witness_folder ? options->witness_folder : "racecheck-witnesses";
-    struct witness witness = {finding->fingerprint,   kind_names[finding->kind],
-                              finding->object,        options->database,
-                              options->inputs,        options->compiler_flags,
-                              options->link_flags,    options->program_arguments,
-                              .tactic = trial->tactic};
+    struct witness witness = {
+        finding->fingerprint,    kind_names[finding->kind], finding->object,
+        options->database,       options->config,           options->inputs,
+        options->compiler_flags, options->link_flags,       options->program_arguments,
+        options->build_flags,    .tactic = trial->tactic};
     memcpy(witness.gates, trial->gates, sizeof witness.gates);
     finding->witness = format_string(arena, "%s/%s.json", folder, finding->fingerprint);
     return (make_folders(arena, folder) ||
@@ -217,7 +217,13 @@ enum exit_status confirm_command(struct settings *settings, struct error *error)
     options.compiler_flags = given_or(options.compiler_flags, witness.compiler_flags);
     options.link_flags = given_or(options.link_flags, witness.link_flags);
     options.program_arguments = given_or(options.program_arguments, witness.arguments);
-    struct settings replaying = *settings;
-    replaying.options = &options;
+    options.build_flags = given_or(options.build_flags, witness.build_flags);
+    options.from_build |= options.build_flags.count > 0;
+    options.config = options.config ? options.config : witness.config;
+    struct settings replaying;
+    if (!read_settings(settings->arena, &options, &replaying, error))
+        return STATUS_FAILED;
+    /* A bug that was accepted has not been repaired. */
+    replaying.baseline.count = 0;
     return confirm(&replaying, &witness, error);
 }

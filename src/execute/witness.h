@@ -7,8 +7,8 @@
 
 struct witness {
     const char *fingerprint, *kind, *object;
-    const char *database; /* NULL without -p */
-    string_vec inputs, compiler_flags, link_flags, arguments;
+    const char *database, *config; /* NULL if they were not given */
+    string_vec inputs, compiler_flags, link_flags, arguments, build_flags;
     struct tactic tactic;
     uint32_t gates[PART_COUNT];
 };

@@ -20,8 +20,8 @@ from toolchain import (PLANTED_PROGRAMS, PROGRAMS, Toolchain, add_tool_options, 
                        report_of)
 
 # Each takes about a second under ThreadSanitizer.
-ROUNDS = {"heat": 100, "molecules": 100, "radix": 60, "clusters": 100,
-          "sweeps": 20, "table": 300, "pointers": 50, "allocation": 100, "text": 20}
+ROUNDS = {"heat": 300, "molecules": 300, "radix": 60, "clusters": 400,
+          "sweeps": 20, "table": 300, "pointers": 50, "allocation": 100, "text": 12}
 EVENT_COUNTS = [8_000_000, 24_000_000, 72_000_000]
 
 

@@ -1,4 +1,5 @@
-/* Allocation-heavy: each thread builds, reads and frees trees whose nodes have labels of any size. */
+/* Allocation-heavy: each thread builds, reads and frees trees whose nodes have labels of any size.
+ */
 #include <string.h>
 
 #include "team.h"

@@ -7,7 +7,6 @@
 @racecheck.deepest = external constant i32
 
 declare void @racecheck_access(i64, i32, i32, i32, i32) nounwind
-declare i64 @racecheck_next_sweep(i64, i64, i64, i32, i32, i32, i32) nounwind
 declare void @racecheck_range(i64, i64, i32, i32, i32) nounwind
 declare i32 @llvm.umin.i32(i32, i32)
 
@@ -38,6 +37,31 @@ define void @racecheck.call(i32 %site, i32 %depth) alwaysinline nounwind {
   ret void
 }
 
+; `ones` has a bit for each byte. False if they do not lie in one line.
+define i1 @racecheck.was_read(i64 %address, i64 %ones) alwaysinline nounwind {
+  %epoch = load i64, ptr @racecheck_thread
+  %zeros = load i64, ptr @racecheck.zeros
+  %table.place = getelementptr %thread_state, ptr @racecheck_thread, i32 0, i32 3
+  %table.distance = load i64, ptr %table.place
+  %table = add i64 %zeros, %table.distance
+  %quarter = lshr i64 %address, 2
+  %line.offset = and i64 %quarter, u0x3fff0
+  %line.address = add i64 %table, %line.offset
+  %line = inttoptr i64 %line.address to ptr
+  %tag = load i64, ptr %line
+  %region = lshr i64 %address, 20
+  %wanted.tag = or i64 %epoch, %region
+  %bytes.place = getelementptr i64, ptr %line, i64 1
+  %bytes = load i64, ptr %bytes.place
+  %within = and i64 %address, 63
+  %from.here = lshr i64 %bytes, %within
+  %known = and i64 %from.here, %ones
+  %has.tag = icmp eq i64 %tag, %wanted.tag
+  %has.bytes = icmp eq i64 %known, %ones
+  %recent = select i1 %has.tag, i1 %has.bytes, i1 false
+  ret i1 %recent
+}
+
 ; Returns at once if this thread has made as strong an access to these bytes in this epoch.
 define void @racecheck.access(i64 %address, i32 %size, i32 %kind, i32 %site, i32 %depth) alwaysinline nounwind {
   %epoch = load i64, ptr @racecheck_thread
@@ -51,24 +75,7 @@ define void @racecheck.access(i64 %address, i32 %size, i32 %kind, i32 %site, i32
   br i1 %is.read, label %try.recent, label %find.cells
 
 try.recent:
-  %table.place = getelementptr %thread_state, ptr @racecheck_thread, i32 0, i32 3
-  %table.distance = load i64, ptr %table.place
-  %table = add i64 %zeros, %table.distance
-  %quarter = lshr i64 %address, 2
-  %line.offset = and i64 %quarter, u0x3fff0
-  %line.address = add i64 %table, %line.offset
-  %line = inttoptr i64 %line.address to ptr
-  %tag = load i64, ptr %line
-  %region = lshr i64 %address, 20
-  %wanted.tag = or i64 %epoch, %region
-  %bytes.place = getelementptr i64, ptr %line, i64 1
-  %line.bytes = load i64, ptr %bytes.place
-  %in.line = and i64 %address, 63
-  %from.here = lshr i64 %line.bytes, %in.line
-  %known = and i64 %from.here, %ones
-  %has.tag = icmp eq i64 %tag, %wanted.tag
-  %has.bytes = icmp eq i64 %known, %ones
-  %recent = select i1 %has.tag, i1 %has.bytes, i1 false
+  %recent = call i1 @racecheck.was_read(i64 %address, i64 %ones)
   br i1 %recent, label %done, label %find.cells
 
 find.cells:
@@ -145,10 +152,33 @@ extend:
 
 restart:
   %old.start = load i64, ptr %start
-  %new.end = call i64 @racecheck_next_sweep(i64 %old.start, i64 %old.end, i64 %address, i32 %size, i32 %kind, i32 %site, i32 %depth)
-  store i64 %address, ptr %start
-  store i64 %new.end, ptr %end
+  %length = sub i64 %old.end, %old.start
+  %write = and i32 %kind, u0x200
+  %is.read = icmp eq i32 %write, 0
+  %last = sub i64 %length, 1
+  %is.short = icmp ult i64 %last, 63
+  %may.be.recent = and i1 %is.read, %is.short
+  br i1 %may.be.recent, label %try.recent, label %check
+
+try.recent:
+  %bit = shl i64 1, %length
+  %ones = sub i64 %bit, 1
+  %recent = call i1 @racecheck.was_read(i64 %old.start, i64 %ones)
+  br i1 %recent, label %begin, label %check
+
+check:
+  call void @racecheck.end_sweep(ptr %start, ptr %end, i32 %kind, i32 %site, i32 %depth)
+  %epoch = load i64, ptr @racecheck_thread
+  %sees.all = icmp eq i64 %epoch, 0
+  br i1 %sees.all, label %at.once, label %begin
+
+at.once:
+  call void @racecheck_access(i64 %address, i32 %size, i32 %kind, i32 %site, i32 %depth)
   ret void
+
+begin:
+  store i64 %address, ptr %start
+  br label %extend
 }
 
 define void @racecheck.end_sweep(ptr %start, ptr %end, i32 %kind, i32 %site, i32 %depth) alwaysinline nounwind {

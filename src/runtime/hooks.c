@@ -126,17 +126,6 @@ void racecheck_range(uint64_t address, int64_t size, unsigned kind, uint32_t sit
         check(address, (uint64_t)size, kind, site, depth);
 }
 
-uint64_t racecheck_next_sweep(uint64_t start, uint64_t end, uint64_t address, uint32_t size,
-                              unsigned kind, uint32_t site, uint32_t depth)
-{
-    if (end)
-        racecheck_range(start, (int64_t)(end - start), kind, site, depth);
-    if (!this_process.sees_every_access)
-        return address + size;
-    racecheck_access(address, size, kind, site, depth);
-    return 0;
-}
-
 void racecheck_text(const char *text, uint64_t limit, unsigned kind, uint32_t site, uint32_t depth)
 {
     limit = MIN(limit, LARGEST_RANGE);

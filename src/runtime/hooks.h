@@ -9,10 +9,6 @@ HOOK void racecheck_access(uint64_t address, uint32_t size, unsigned kind, uint3
 /* A size that is not positive, as from a call that failed, is nothing. */
 HOOK void racecheck_range(uint64_t address, int64_t size, unsigned kind, uint32_t site,
                           uint32_t depth);
-/* A loop has swept from `start` to `end`, and now goes to `address`. Gives the end of the sweep
- * that starts there, or 0 if that access has been checked at once. */
-HOOK uint64_t racecheck_next_sweep(uint64_t start, uint64_t end, uint64_t address, uint32_t size,
-                                   unsigned kind, uint32_t site, uint32_t depth);
 /* A string and its terminator, or at most `limit` bytes of it. */
 HOOK void racecheck_text(const char *text, uint64_t limit, unsigned kind, uint32_t site,
                          uint32_t depth);

@@ -5,7 +5,7 @@
 #include <sys/file.h>
 
 #include "detect/system.h"
-#include "runtime/interface.h"
+
 #include "support/file.h"
 
 #define MEETING_HEADER "racecheck session 1\n"

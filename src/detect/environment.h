@@ -6,6 +6,11 @@
 
 #define OPTIONS_VARIABLE "RACECHECK_OPTIONS"
 
+/* Tells a program which session to join. */
+#define SESSION_VARIABLE "RACECHECK_SESSION"
+
+enum { EXIT_ON_FINDINGS = 66 };
+
 struct run_options {
     struct session_options session;
     const char *meeting_file, *report_folder, *suppressions;

@@ -5,11 +5,13 @@
 /* How far an effect reaches from its pointer. */
 enum reach {
     REACH_NONE,
-    REACH_COUNT,    /* as many bytes as `argument` says */
-    REACH_FIXED,    /* `argument` bytes */
-    REACH_RESULT,   /* the result, times `argument` if there is one */
-    REACH_TEXT,     /* a string, of at most `argument` bytes if there is one */
-    REACH_COMPARED, /* this and the next argument, as far as they are alike */
+    REACH_COUNT,  /* as many bytes as `argument` says */
+    REACH_FIXED,  /* `argument` bytes */
+    REACH_RESULT, /* the result, times `argument` if there is one */
+    REACH_TEXT,   /* a string, of at most `argument` bytes if there is one */
+    REACH_FOUND, /* up to the result; if that is null, `argument` bytes, or else the whole string */
+    REACH_RETURNED_TEXT, /* the string that it returns, if any */
+    REACH_COMPARED,      /* this and the next argument, as far as they are alike */
     REACH_COMPARED_TEXT,
     REACH_FORMAT, /* the strings that this format prints */
 };
@@ -36,8 +38,11 @@ static const struct library_function {
     {" strncmp strncasecmp ", {READS(COMPARED_TEXT, 0, 2)}},
     {" strlen strdup strrchr puts fputs perror atoi atol atoll atof ", {READS(TEXT, 0, 0)}},
     {" strnlen strndup ", {READS(TEXT, 0, 1)}},
-    {" strchr strstr strspn strcspn strpbrk strtol strtoul strtoll strtoull strtod ",
-     {READS(FIXED, 0, 1)}},
+    {" strchr strstr strpbrk ", {READS(FOUND, 0, 0)}},
+    {" memchr ", {READS(FOUND, 0, 2)}},
+    {" strspn strcspn ", {READS(RESULT, 0, 0), READS(TEXT, 1, 0)}},
+    {" fgets ", {WRITES(RETURNED_TEXT, 0, 0)}},
+    {" strtol strtoul strtoll strtoull strtod ", {READS(FIXED, 0, 1)}},
     {" strcpy stpcpy strcat ", {WRITES(TEXT, 0, 0), READS(TEXT, 1, 0)}},
     {" strncat ", {WRITES(TEXT, 0, 0), READS(TEXT, 1, 2)}},
     {" strncpy stpncpy ", {WRITES(COUNT, 0, 2), READS(TEXT, 1, 2)}},
@@ -71,6 +76,11 @@ static bool is_integer(LLVMValueRef value)
     return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMIntegerTypeKind;
 }
 
+static bool ends_at_result(struct effect effect)
+{
+    return effect.reach == REACH_FOUND || effect.reach == REACH_RETURNED_TEXT;
+}
+
 /* A program may declare a function of the same name in any way. */
 static bool fits(LLVMValueRef call, struct effect effect)
 {
@@ -81,6 +91,7 @@ static bool fits(LLVMValueRef call, struct effect effect)
            is_pointer(LLVMGetOperand(call, effect.pointer)) &&
            is_pointer(LLVMGetOperand(call, effect.pointer + is_pair)) &&
            (effect.reach != REACH_RESULT || is_integer(call)) &&
+           (!ends_at_result(effect) || is_pointer(call)) &&
            (!is_counted ||
             (effect.argument < count && is_integer(LLVMGetOperand(call, effect.argument))));
 }
@@ -98,6 +109,15 @@ static void steer_effect(struct instrumenter *self, const struct probe *probe, s
                effect.writes ? RECORD_WRITE : 0);
 }
 
+static LLVMValueRef bytes_searched(struct instrumenter *self, LLVMValueRef found,
+                                   LLVMValueRef start, LLVMValueRef otherwise)
+{
+    LLVMValueRef before =
+        LLVMBuildSub(self->builder, widened(self, found), widened(self, start), "");
+    return LLVMBuildSelect(self->builder, LLVMBuildIsNull(self->builder, found, ""), otherwise,
+                           LLVMBuildAdd(self->builder, before, long_word(self, 1), ""), "");
+}
+
 static void check_effect(struct instrumenter *self, const struct probe *probe, struct effect effect)
 {
     if (self->request->steers) {
@@ -106,8 +126,8 @@ static void check_effect(struct instrumenter *self, const struct probe *probe, s
     }
     LLVMValueRef call = probe->instruction, pointer = LLVMGetOperand(call, effect.pointer);
     bool is_pair = effect.reach == REACH_COMPARED || effect.reach == REACH_COMPARED_TEXT;
-    bool follows_call =
-        effect.reach == REACH_RESULT || (effect.reach == REACH_TEXT && effect.writes);
+    bool follows_call = effect.reach == REACH_RESULT || ends_at_result(effect) ||
+                        (effect.reach == REACH_TEXT && effect.writes);
     if ((follows_call && !LLVMIsACallInst(call)) ||
         (!is_pair && self->request->prunes && cannot_race(self, pointer)))
         return;
@@ -118,6 +138,8 @@ static void check_effect(struct instrumenter *self, const struct probe *probe, s
                              : long_word(self, effect.reach == REACH_RESULT ? 1 : UINT64_MAX);
     if (effect.reach == REACH_RESULT)
         count = LLVMBuildMul(self->builder, widened(self, call), count, "");
+    if (effect.reach == REACH_FOUND)
+        count = bytes_searched(self, call, pointer, count);
     uint32_t size = LLVMIsAConstantInt(count)
                         ? (uint32_t)MIN(LLVMConstIntGetZExtValue(count), INT32_MAX)
                         : INT32_MAX;
@@ -129,8 +151,10 @@ static void check_effect(struct instrumenter *self, const struct probe *probe, s
         CALL_HOOK(self, self->nothing, "racecheck_compare", pointer,
                   LLVMGetOperand(call, effect.pointer + 1), count,
                   word(self, effect.reach == REACH_COMPARED_TEXT), site, self->depth);
-    else if (effect.reach == REACH_TEXT)
-        CALL_HOOK(self, self->nothing, "racecheck_text", pointer, count, kind, site, self->depth);
+    else if (effect.reach == REACH_TEXT || (ends_at_result(effect) && !effect.argument))
+        CALL_HOOK(self, self->nothing, "racecheck_text",
+                  effect.reach == REACH_RETURNED_TEXT ? call : pointer, count, kind, site,
+                  self->depth);
     else
         CALL_HOOK(self, self->nothing, "racecheck_range", widened(self, pointer), count, kind, site,
                   self->depth);

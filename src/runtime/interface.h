@@ -1,6 +1,7 @@
 /* What instrumented code and the runtime agree on. instrument/hooks.ll has the other half. */
 #ifndef RUNTIME_INTERFACE_H
 #define RUNTIME_INTERFACE_H
+#include "detect/environment.h"
 #include "detect/sites.h"
 
 /* Deeper calls share the last entry. */
@@ -22,8 +23,4 @@ struct image_tables {
     uint32_t site_count, string_bytes, symbol_count;
 };
 
-/* The variable that tells a program which session to join. */
-#define SESSION_VARIABLE "RACECHECK_SESSION"
-
-enum { EXIT_ON_FINDINGS = 66 };
 #endif

@@ -68,6 +68,18 @@ static void advise_on_race(struct arena *arena, struct finding *finding)
                                       location_text(arena, &other->location));
 }
 
+static struct finding *race_named(const struct report *report, const char *name,
+                                  const char *identity)
+{
+    for (uint32_t i = 0; i < report->findings.count; i++) {
+        struct finding *finding = &report->findings.items[i];
+        if (finding->kind == KIND_DATA_RACE && same_string(finding->object, name) &&
+            same_string(finding->identity, identity))
+            return finding;
+    }
+    return NULL;
+}
+
 static void describe_access(struct report *report, const struct observation *observation)
 {
     struct arena *arena = report->arena;
@@ -84,12 +96,8 @@ static void describe_access(struct report *report, const struct observation *obs
             ? format_string(arena, "%s",
                             base_name(site_string(code_site_at(observation->global)->file)))
             : NULL;
-    struct finding *finding = report->findings.items;
-    while (finding < report->findings.items + report->findings.count &&
-           !(finding->kind == KIND_DATA_RACE && same_string(finding->object, name) &&
-             same_string(finding->identity, identity)))
-        finding++;
-    bool is_new = finding == report->findings.items + report->findings.count;
+    struct finding *finding = race_named(report, name, identity);
+    bool is_new = !finding;
     if (is_new) {
         enum level level = !is_race ? LEVEL_POSSIBLE
                            : detector == DETECTOR_LOCKSET || detector == DETECTOR_PREDICT

@@ -238,9 +238,9 @@ static void restore_depth_at_returns(struct instrumenter *self, LLVMValueRef fun
 
 void instrument_function(struct instrumenter *self, const struct probed_function *function)
 {
-    const struct probe *first = self->probes.items + function->probes.first;
     if (!function->probes.count)
         return;
+    const struct probe *first = self->probes.items + function->probes.first;
     find_quiet_loops(self, function->function);
     if (self->request->prunes && !self->request->steers)
         find_repeated_reads(self, function->function);

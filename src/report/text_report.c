@@ -228,9 +228,13 @@ static void put_summary(struct printer *printer, const struct report *report)
     for (uint32_t i = 0; i < report->unused_suppressions.count; i++)
         put_line(printer, "%s", report->unused_suppressions.items[i]);
     put(printer, BOLD, findings_summary(report));
-    put_line(printer, " (%zu thread%s, %zu access%s, %.2f s)%s", report->thread_count,
-             plural(report->thread_count), report->access_count,
-             report->access_count == 1 ? "" : "es", report->seconds, summary_remarks(report));
+    /* Reports that were merged need not have had their counts. */
+    const char *counts =
+        format_string(report->arena, " (%zu thread%s, %zu access%s, %.2f s)", report->thread_count,
+                      plural(report->thread_count), report->access_count,
+                      report->access_count == 1 ? "" : "es", report->seconds);
+    put_line(printer, "%s%s", report->thread_count || report->seconds > 0 ? counts : "",
+             summary_remarks(report));
 }
 
 static struct printer printer_for(const struct report *report, struct report_style style,

@@ -24,7 +24,7 @@ int main(void)
     if (pipe(channel) != 0)
         return 1;
     pthread_create(&receiver, NULL, wrap_parcels, NULL);
-    for (unsigned char number = 0; number < PARCELS; number++) {
+    for (unsigned char number = 0; number < (unsigned char)PARCELS; number++) {
         weights[number] = 10 * (number + 1);
         if (write(channel[1], &number, 1) != 1)
             break;

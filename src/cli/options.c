@@ -91,10 +91,11 @@ static bool parse_number(const struct option_spec *spec, const char *text, int *
     char *end;
     errno = 0;
     long value = strtol(text, &end, 10);
+    char short_form[] = "-? or ";
+    short_form[1] = spec->letter;
     if (!*text || *end || errno || value < spec->least || value > INT32_MAX)
-        return fail(error, "%s%.1s%s--%s takes a whole number from %d up, not '%s'",
-                    spec->letter ? "-" : "", &spec->letter, spec->letter ? " or " : "", spec->name,
-                    spec->least, text);
+        return fail(error, "%s--%s takes a whole number from %d up, not '%s'",
+                    spec->letter ? short_form : "", spec->name, spec->least, text);
     *number = (int)value;
     return true;
 }

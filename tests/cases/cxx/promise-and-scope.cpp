@@ -8,7 +8,7 @@ static int prepared, scoped;
 int main()
 {
     {
-        auto joined_at_scope_end = std::async(std::launch::async, [] { scoped = 1; });
+        [[maybe_unused]] auto joined_at_scope_end = std::async(std::launch::async, [] { scoped = 1; });
     }
     std::promise<int> promise;
     std::future<int> ready = promise.get_future();

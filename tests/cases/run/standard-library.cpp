@@ -75,7 +75,7 @@ int main()
     std::unique_lock<std::mutex> guard(lock);
     changed.wait(guard, [] { return ready; });
     sink = announced;
-    sink = future.get()[9];
+    sink = static_cast<unsigned char>(future.get()[9]);
     sink = promised;
     auto task = std::async(std::launch::async, [] { computed = 1; });
     task.wait_for(std::chrono::seconds(60));
@@ -83,7 +83,7 @@ int main()
     try {
         std::async(std::launch::async, [] { throw std::runtime_error("no"); }).get();
     } catch (const std::exception &error) {
-        sink = *error.what();
+        sink = static_cast<unsigned char>(*error.what());
     }
     for (auto &thread : threads)
         thread.join();

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "check/lazy_initialisation.h"
 #include "check/remote.h"
 
 /* A pointer with more objects than this is taken to say little about which one it is. */
@@ -229,13 +230,17 @@ static struct access describe_access(struct checker *checker, path_node_id node,
     while (term->kind >= TERM_LOAD && term->kind != TERM_INDEX)
         term = term_at(checker->values->terms, term->a);
     bool indexed =
-        term->kind == TERM_INDEX || (term->kind == TERM_PARAMETER && datum.certainty != NOT_ZERO);
+        term->kind == TERM_INDEX ||
+        (term->kind == TERM_PARAMETER &&
+         datum_of(&instance->evaluation, address_root(checker->program, address)).certainty !=
+             NOT_ZERO);
     return (struct access){value,
                            address,
                            node,
                            address_member(checker->program, address),
                            .flags = origin_flags(checker, address) |
-                                    (indexed ? ACCESS_VARIABLE_INDEX : 0),
+                                    (indexed ? ACCESS_VARIABLE_INDEX : 0) |
+                                    (is_initialised_early(checker, value) ? ACCESS_REMOTE : 0),
                            .own = datum.own,
                            .kind = kind,
                            .shift = datum.shift};

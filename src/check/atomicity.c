@@ -52,6 +52,21 @@ static bool is_validated(const struct examination *examination, const struct tou
     return later->validated;
 }
 
+/* `if (busy < limit) busy++;` acts on its test at once; a later `busy--` gives the place back. */
+static bool is_reserved(const struct examination *examination, const struct touch *first,
+                        const struct touch *later)
+{
+    const struct idioms *idioms = examination->checker->paths->idioms;
+    for (uint32_t i = 0; i < examination->touches.count; i++) {
+        const struct touch *write = &examination->touches.items[i];
+        if (write->updates && write->address == first->address && write->value > first->value &&
+            write->value < later->value &&
+            write_polarity(idioms, write->access) != write_polarity(idioms, later->access))
+            return true;
+    }
+    return false;
+}
+
 static enum pattern pattern_of(const struct examination *examination, const struct touch *first,
                                const struct touch *later)
 {
@@ -64,7 +79,8 @@ static enum pattern pattern_of(const struct examination *examination, const stru
         depends_on(checker->program, later->stored, first->value, true, DEPENDENCE_DEPTH))
         pattern = WRITES_BACK;
     else if ((later->writes || later->dereferenced) &&
-             deciding_test(checker, first->value, later->value))
+             deciding_test(checker, first->value, later->value) &&
+             !(later->updates && is_reserved(examination, first, later)))
         pattern = RELIES_ON_TEST;
     return pattern && !is_validated(examination, first, later) ? pattern : NO_PATTERN;
 }
@@ -154,9 +170,11 @@ static void consider_writer(struct checker *checker, enum pattern pattern,
                             struct interference *candidate)
 {
     const struct access_class *class = &entry->class;
+    struct moment moment = moment_at(checker->threads, candidate->visit, steps[1]->node);
     struct verdict verdict =
-        judge_moments_at(checker, moment_at(checker->threads, candidate->visit, steps[1]->node),
-                         class->moment, set_single(&checker->memory->sets, candidate->target));
+        weaker(judge_moments_at(checker, moment, class->moment,
+                                set_single(&checker->memory->sets, candidate->target)),
+               judge_turns(checker, moment, class->moment));
     const struct target *target = target_at(checker->memory, candidate->target);
     bool one_place = is_exact(target) && is_singleton(checker->values, target->object);
     if (!one_place &&

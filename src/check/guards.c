@@ -19,7 +19,20 @@ static bool lies_in(const struct terms *terms, term_id address, term_id base)
     return base && at == base;
 }
 
-static enum tie tie_by_index(const struct terms *terms, term_id lock, term_id address)
+/* One step back towards where a pointer comes from; a cursor comes from where its loop starts. */
+static term_id reached_from(struct terms *terms, term_id id)
+{
+    const struct term *term = term_at(terms, id);
+    if (term->kind != TERM_OPAQUE)
+        return term->kind >= TERM_LOAD ? term->a : 0;
+    const struct value *phi = value_at(terms->program, term->a);
+    for (uint32_t i = 0; phi->op == OP_PHI && i < phi->number; i++)
+        if (phi_value(terms->program, phi, i) < term->a)
+            return term_of(terms, phi_value(terms->program, phi, i));
+    return 0;
+}
+
+static enum tie tie_by_index(struct terms *terms, term_id lock, term_id address)
 {
     const struct term *element = term_at(terms, term_base(terms, lock));
     if (element->kind == TERM_LOAD)
@@ -27,9 +40,9 @@ static enum tie tie_by_index(const struct terms *terms, term_id lock, term_id ad
     if (element->kind != TERM_INDEX)
         return TIE_NONE;
     bool direct = true;
-    for (const struct term *at = term_at(terms, address); at->kind >= TERM_LOAD;
-         at = term_at(terms, at->a)) {
-        direct &= at->kind != TERM_LOAD;
+    for (term_id id = address; id; id = reached_from(terms, id)) {
+        const struct term *at = term_at(terms, id);
+        direct &= at->kind > TERM_LOAD;
         if (at->kind == TERM_INDEX && term_base(terms, at->b) == term_base(terms, element->b))
             return at->b != element->b ? TIE_SKEWED : direct ? TIE_INDEX : TIE_NONE;
     }
@@ -65,7 +78,7 @@ static bool belongs_to_another(const struct checker *checker, const struct guard
 static void tie(const struct checker *checker, struct guard *guard, term_id lock, term_id address,
                 const struct target *data)
 {
-    const struct terms *terms = checker->values->terms;
+    struct terms *terms = checker->values->terms;
     const struct term *pointer = term_at(terms, lock);
     const struct target *only =
         target_at(checker->memory, concrete_lock(checker->locksets, guard->targets));
@@ -138,8 +151,8 @@ uint32_t guards_for(struct checker *checker, const struct access *access, visit_
             struct guard guard = {lock->targets,
                                   lock->condition,
                                   is_closed(terms, lock->term) ? lock->term : 0,
-                                  .flags = lock->flags &
-                                           (LOCK_SHARED | LOCK_GROUP | LOCK_SKEWED | LOCK_MANY),
+                                  .flags = lock->flags & (LOCK_SHARED | LOCK_GROUP | LOCK_SKEWED |
+                                                          LOCK_MANY | LOCK_CHOSEN),
                                   .own = lock->own,
                                   .kind = lock->kind};
             /* These tell locks apart only around one variable; elsewhere they would split classes.
@@ -233,7 +246,8 @@ static bool differ(struct checker *checker, struct side a, struct side b)
         /* One lock of an array, held around any element of the data. */
         const struct side *fixed = a_concrete ? &a : &b, *other = a_concrete ? &b : &a;
         target_id array = set_only(&checker->memory->sets, other->guard->targets);
-        return a_concrete != b_concrete && target_at(checker->memory, array)->stride &&
+        return a_concrete != b_concrete && !(fixed->guard->flags & LOCK_CHOSEN) &&
+               target_at(checker->memory, array)->stride &&
                (fixed->target->stride || !is_singleton(checker->values, fixed->target->object)) &&
                fixed->class->flags & ACCESS_VARIABLE_INDEX;
     }
@@ -267,7 +281,8 @@ static enum protection compare_guards(struct checker *checker, struct side a, st
     if (!left || !right)
         return x->path && x->path == y->path ? MAYBE_SAME_LOCK : UNPROTECTED;
     if (!sets_may_alias(checker->memory, left, right) ||
-        (tied && x->tie == TIE_EMBEDDED && is_singleton(checker->values, a.target->object)))
+        (tied && x->tie == TIE_EMBEDDED && !((x->flags | y->flags) & GUARD_BY_START) &&
+         is_singleton(checker->values, a.target->object)))
         return UNPROTECTED;
     if (x->tie == TIE_INDEX && y->tie == TIE_INDEX && left == right &&
         set_only(&checker->memory->sets, left) &&

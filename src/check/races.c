@@ -130,7 +130,7 @@ static void add_objects(struct checker *checker, set_id set, id_vec *objects)
 static void distrust_racy_flags(struct checker *checker)
 {
     struct threads *threads = checker->threads;
-    const id_vec *conditions = &checker->paths->idioms->acquisition_flags;
+    const id_vec *conditions = &checker->paths->idioms->plain_flags;
     id_vec objects = {0}, racy = {0};
     distrust_flags(threads, 0);
     for (token_id id = 1; id <= threads->tokens.entries.count; id++)

@@ -1,12 +1,18 @@
 #include "check/remote.h"
 
+#include "check/lazy_initialisation.h"
+
 /* A call through a pointer costs 1 if it has several targets, and 2 if it has many. Each step
  * within a tangle of functions costs 1 more. */
 enum { MANY_TARGETS = 8, TOO_COSTLY = 4 };
 
-static uint32_t cost_of_call(const struct checker *checker, path_node_id node)
+static uint32_t cost_of_call(const struct checker *checker, path_node_id node, bool is_main)
 {
     value_id call = node_at(checker->paths, node)->last;
+    if (is_initialised_early(checker, call))
+        return TOO_COSTLY;
+    if (is_main)
+        return 0;
     if (is_crash_report(checker->paths, call,
                         instance_at(checker->paths, first_edge(checker->paths, node)->callee)
                             ->evaluation.frame))
@@ -37,7 +43,9 @@ static void spread(struct checker *checker, struct map *budgets, thread_id threa
              edge = edge_at(checker->paths, edge->next)) {
             if (edge->kind != EDGE_ENTER)
                 continue;
-            cost = cost == UINT32_MAX ? cost_of_call(checker, nodes->items[i]) : cost;
+            cost = cost == UINT32_MAX ? cost_of_call(checker, nodes->items[i],
+                                                     !thread_at(checker->threads, thread)->creation)
+                                      : cost;
             if (cost < budget)
                 spread(checker, budgets, thread, edge->callee, budget - cost);
         }
@@ -52,10 +60,9 @@ void find_remote_visits(struct checker *checker)
     for (int pass = 0; pass < 2; pass++)
         for (visit_id id = 1; id < threads->visits.count; id++) {
             const struct visit *visit = visit_at(threads, id);
-            if (!thread_at(threads, visit->entry.thread)->creation)
-                continue;
             if (pass)
                 checker->remote_visits[id] =
+                    !is_before_threads(checker->threads, visit->entry) &&
                     !map_get(&budgets, pair_key(visit->entry.thread, visit->instance));
             else if (!visit->caller)
                 spread(checker, &budgets, visit->entry.thread, visit->instance, TOO_COSTLY);

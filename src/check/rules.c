@@ -45,6 +45,10 @@ static const struct {
         {NULL,
          "both hold the same lock if a flag is set, which it presumably is when there are threads"},
     [REASON_GROUP_LOCK] = {NULL, "the first reader seems to hold the lock for all readers"},
+    [REASON_TURN] = {NULL, "each thread seems to have waited for its turn"},
+    [REASON_SET_UP] =
+        {NULL, "one side sets up one of many such objects, which is probably not in use yet"},
+
     [REASON_SIGNAL_HANDLER] = {NULL,
                                "one side is a signal handler, which may never run at that point"},
     [REASON_CALLBACK] =
@@ -52,8 +56,9 @@ static const struct {
          "one side is a callback, which the code that was given it may never run beside the other"},
     [REASON_UNTRACKED_THREAD] =
         {NULL, "too many chains of calls start this thread to work out when it runs"},
-    [REASON_REMOTE_CODE] =
-        {NULL, "the thread comes here only through several uncertain calls, or while it crashes"},
+    [REASON_REMOTE_CODE] = {NULL, "the thread comes here only through several uncertain calls, "
+                                  "while it crashes, or if a lazy "
+                                  "initialisation did not run before the threads started"},
     [REASON_LOCKED_STATE] = {NULL, "glibc locks this state, though POSIX does not promise it"},
     [REASON_TYPES_DIFFER] =
         {NULL, "the two see the memory as different types, so they are probably different objects"},
@@ -278,6 +283,25 @@ static struct verdict by_unlinking(struct checker *checker, const struct conflic
     return LIKELY;
 }
 
+struct verdict judge_turns(struct checker *checker, struct moment a, struct moment b)
+{
+    const struct token *turn = common_turn(checker->threads, a, b);
+    return turn && (turn->kind == TOKEN_TICKET_TURN ||
+                    arguments_differ(checker, a.thread, b.thread))
+               ? possible(REASON_TURN)
+               : LIKELY;
+}
+
+/* Code that takes a lock to fill an object in knows that it is in use. */
+static struct verdict by_set_up(const struct checker *checker, const struct conflict *conflict)
+{
+    for (int side = 0; side < 2; side++)
+        if (conflict->classes[side]->own & OWN_SET_UP && !conflict->classes[side]->guards &&
+            !is_one_place(checker, conflict))
+            return possible(REASON_SET_UP);
+    return LIKELY;
+}
+
 static struct verdict by_once(struct checker *checker, const struct conflict *conflict)
 {
     for (int side = 0; side < 2; side++) {
@@ -427,7 +451,9 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
         !((a->own | b->own) & OWN_ARGUMENT) && !a->path && !b->path)
         return possible(REASON_MANY_OBJECTS);
     if (object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
-        return object->layout && !frees ? LIKELY : possible(REASON_VAGUE_POINTER);
+        return (object->layout || (a->path && a->path == b->path)) && !frees
+                   ? LIKELY
+                   : possible(REASON_VAGUE_POINTER);
     if (object->kind != OBJECT_GLOBAL && a->flags & b->flags & ACCESS_AMBIGUOUS &&
         !conflict->usually_guarded && !(a->path && a->path == b->path))
         return possible(REASON_MANY_OBJECTS);
@@ -490,7 +516,10 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
     if (verdict.level > LEVEL_SAFE)
         verdict =
             weaker(weaker(verdict, by_once(checker, conflict)), by_kept_element(checker, conflict));
-    return weaker(verdict, evidence);
+    verdict = weaker(verdict, evidence);
+    if (verdict.level == LEVEL_LIKELY)
+        verdict = weaker(judge_turns(checker, a->moment, b->moment), by_set_up(checker, conflict));
+    return verdict;
 }
 
 struct verdict judge_race(struct checker *checker, const struct conflict *conflict)

@@ -28,6 +28,9 @@ enum reason {
     REASON_MAYBE_SAME_LOCK,
     REASON_CONDITIONAL_LOCK,
     REASON_GROUP_LOCK,
+    REASON_TURN,
+    REASON_SET_UP,
+
     REASON_SIGNAL_HANDLER,
     REASON_CALLBACK,
     REASON_UNTRACKED_THREAD,
@@ -90,6 +93,8 @@ struct verdict judge_moments_at(struct checker *checker, struct moment a, struct
 /* The part of that which is about processes. */
 struct verdict judge_processes(struct checker *checker, struct moment a, struct moment b,
                                set_id targets);
+/* Whether each of two moments has waited for its turn. */
+struct verdict judge_turns(struct checker *checker, struct moment a, struct moment b);
 /* Whether a thread that frees or destroys something has made no attempt to stop its user. */
 struct verdict judge_teardown(struct checker *checker, struct moment teardown, struct moment use);
 /* Whether two accesses can reach the same memory with nothing to order them; locks aside. */

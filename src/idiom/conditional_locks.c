@@ -100,6 +100,30 @@ static bool is_forced(struct idioms *idioms, block_id block, uint32_t successor,
                    checks_result ? LONGEST_ARM : 1);
 }
 
+/* `if (q->lock) { unlock(q->lock); destroy(q->lock); }`, after the same test has taken the lock. */
+static bool releases_and_goes_on(struct idioms *idioms, block_id block, uint32_t successor,
+                                 value_id *call)
+{
+    const struct program *program = idioms->values->program;
+    struct id_list next = successors_of(program, block);
+    const struct block *arm = block_at(program, next.items[successor]);
+    struct terms *terms = idioms->values->terms;
+    for (*call = arm->first; *call < arm->last && value_at(program, *call)->op < OP_STORE;)
+        ++*call;
+    if (lock_balance(idioms, value_at(program, *call)) >= 0 ||
+        predecessors_of(idioms->values->cfg, next.items[successor]).count != 1 ||
+        !rejoins(program, next.items[successor],
+                 after_empty_blocks(program, next.items[!successor]), 1))
+        return false;
+    term_id flag = term_of(terms, tested_load(program, terminator_of(program, block)->a));
+    for (value_id id = function_at(program, arm->function)->values.first; id < *call; id++)
+        if (idioms->roles[id] == ROLE_CONDITIONAL &&
+            lock_balance(idioms, value_at(program, id)) > 0 &&
+            term_of(terms, map_get(&idioms->conditions, id)) == flag)
+            return true;
+    return false;
+}
+
 static bool arm_opens(struct idioms *idioms, block_id block)
 {
     const struct program *program = idioms->values->program;
@@ -162,16 +186,20 @@ static void examine_branch(struct idioms *idioms, block_id block, int direction)
     const struct value *branch = terminator_of(program, block);
     value_id load = branch->op == OP_BRANCH ? tested_load(program, branch->a) : 0, call;
     for (uint32_t i = 0; load && i < 2 && !is_local_flag(program, load); i++) {
-        if (!is_forced(idioms, block, i, &call) ||
+        if (!(is_forced(idioms, block, i, &call) ||
+              (direction < 0 && releases_and_goes_on(idioms, block, i, &call))) ||
             lock_balance(idioms, value_at(program, call)) != direction ||
             (direction < 0 && !guards_acquisition(idioms, load)))
             continue;
         idioms->roles[block_at(program, block)->last] = i ? ROLE_FORCE_SECOND : ROLE_FORCE_FIRST;
         idioms->roles[call] = ROLE_CONDITIONAL;
         map_put(values->arena, &idioms->conditions, call, load);
+        set_id flag = any_targets(values, value_at(program, load)->a);
         if (direction > 0)
-            ids_add(values->arena, &idioms->acquisition_flags,
-                    any_targets(values, value_at(program, load)->a));
+            ids_add(values->arena, &idioms->acquisition_flags, flag);
+        if (direction > 0 && term_of(values->terms, argument_of(program, value_at(program, call),
+                                                                0)) != term_of(values->terms, load))
+            ids_add(values->arena, &idioms->plain_flags, flag);
         return;
     }
     if (load && direction > 0 && arm_opens(idioms, block))

@@ -14,7 +14,7 @@ struct finder {
     struct idioms *idioms;
     struct values *values;
     const struct program *program;
-    struct map waiting_loops, marked_targets;
+    struct map marked_targets;
     value_id *first_lock; /* by function */
     bool *waits;          /* by function: it calls a condition wait itself */
 };
@@ -93,7 +93,7 @@ static bool only_constants_or_steps(const struct finder *finder, struct id_list 
 
 static bool is_in_waiting_loop(const struct finder *finder, block_id block)
 {
-    return map_get(&finder->waiting_loops, finder->values->cfg->blocks[block].loop);
+    return map_get(&finder->idioms->waiting_loops, finder->values->cfg->blocks[block].loop);
 }
 
 static bool is_awaited(const struct finder *finder, block_id block, value_id read,
@@ -217,8 +217,8 @@ static void note_value(struct finder *finder, value_id id)
         value->op == OP_CALL && (call_effect(finder->values, value) == EFFECT_CONDITION_WAIT ||
                                  finder->waits[direct_callee(finder->program, value)]);
     if (waits && loop_of(finder->values->cfg, id))
-        map_put(finder->values->arena, &finder->waiting_loops, loop_of(finder->values->cfg, id),
-                true);
+        map_put(finder->values->arena, &finder->idioms->waiting_loops,
+                loop_of(finder->values->cfg, id), true);
 }
 
 void find_flags(struct idioms *idioms)

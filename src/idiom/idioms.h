@@ -29,9 +29,11 @@ struct idioms {
     uint8_t *roles;           /* by value */
     struct map conditions;    /* ROLE_CONDITIONAL call -> the load of its flag */
     id_vec acquisition_flags; /* the targets of those flags */
+    id_vec plain_flags;       /* those that are not the pointer to the lock itself */
     VEC(struct flag_test) flag_tests;
-    struct map flag_test_of; /* branch -> index */
-    int8_t *lock_balance;    /* by function; see `lock_balance` */
+    struct map flag_test_of;  /* branch -> index */
+    struct map waiting_loops; /* the loops around a condition wait */
+    int8_t *lock_balance;     /* by function; see `lock_balance` */
 };
 
 struct idioms *find_idioms(struct values *values);

@@ -21,6 +21,7 @@ enum lock_flag {
     LOCK_RELOCKED = 1 << 3, /* taken again although it is not recursive */
     LOCK_GROUP = 1 << 4,    /* taken by the first of several threads for all of them */
     LOCK_SKEWED = 1 << 5,   /* `locks[i + 1]`, in a call that was given `slots[i]` */
+    LOCK_CHOSEN = 1 << 6,   /* `locks[i]`, in a call that makes `i` a constant */
 };
 
 struct held_lock {

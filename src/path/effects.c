@@ -21,8 +21,13 @@ static struct held_lock lock_at(const struct walk *walk, value_id address, enum 
         .own = datum.own & ~OWN_FRESH,
     };
     /* These add nothing to a lock that is one known object, and would only split classes. */
-    if (concrete_lock(walk->paths->locksets, lock.targets))
+    if (concrete_lock(walk->paths->locksets, lock.targets)) {
         lock.own = 0;
+        lock.flags |=
+            term_at(values->terms, term_base(values->terms, lock.term))->kind == TERM_INDEX
+                ? LOCK_CHOSEN
+                : 0;
+    }
     if (concrete_lock(walk->paths->locksets, lock.targets) && is_closed(values->terms, lock.term))
         lock.term = 0;
     return lock;
@@ -42,7 +47,7 @@ struct held_lock effect_subject(const struct walk *walk, const struct binding *b
     if (binding->model->lock_name)
         lock.targets =
             set_single(&values->memory->sets, global_target(values->pointers, binding->state));
-    lock.flags = effect == EFFECT_READ_LOCK ? LOCK_SHARED : 0;
+    lock.flags |= effect == EFFECT_READ_LOCK ? LOCK_SHARED : 0;
     return lock;
 }
 

@@ -53,6 +53,7 @@ static void note_effect(struct paths *paths, frame_id frame, value_id call,
     summary->traits |= FRAME_MATTERS;
     switch (model->does) {
     case EFFECT_CONDITION_WAIT:
+        summary->traits |= FRAME_ORDERS;
         touch_lock(paths, summary, argument_targets(paths, frame, call, model->mutex));
         break;
     case EFFECT_SEMAPHORE_WAIT:
@@ -72,6 +73,7 @@ static void note_effect(struct paths *paths, frame_id frame, value_id call,
                                     joined_by_model(paths, frame, call, model));
         summary->traits |= FRAME_ORDERS;
         break;
+    case EFFECT_CONDITION_SIGNAL:
     case EFFECT_BARRIER_WAIT:
     case EFFECT_ONCE:
         summary->traits |= FRAME_ORDERS;

@@ -124,6 +124,15 @@ static bool takes_turns(const struct threads *threads, thread_id id, thread_id c
     return false;
 }
 
+/* A service that two different threads start into its one handle is stopped in between. */
+static bool share_sole_handle(const struct threads *threads, thread_id a, thread_id b)
+{
+    const struct thread *first = thread_at(threads, a), *second = thread_at(threads, b);
+    return first->parent != second->parent && first->creation == second->creation &&
+           first->handle_address == second->handle_address && first->has_sole_handle &&
+           second->has_sole_handle && !is_ancestor(threads, a, b) && !is_ancestor(threads, b, a);
+}
+
 /* Two runs of `common` or of one of its ancestors may overlap. */
 static struct order across_runs(struct threads *threads, thread_id common, thread_id a, thread_id b,
                                 struct order otherwise)
@@ -171,7 +180,8 @@ struct order order_by_lifetimes(struct threads *threads, struct moment a, struct
         overlap = MIN(overlap, MIN(one, other));
     }
     if (overlap == TOGETHER)
-        return (struct order){.by = UNORDERED};
+        return (struct order){
+            .by = share_sole_handle(threads, a.thread, b.thread) ? ORDERED_BY_LIFETIME : UNORDERED};
     struct order order = {a.thread == b.thread ? ORDERED_IN_THREAD : ORDERED_BY_LIFETIME,
                           .proved = overlap == APART};
     return across_runs(threads, left, a.thread, b.thread, order);
@@ -219,11 +229,16 @@ void distrust_flags(struct threads *threads, set_id targets)
     map_clear(threads->arena, &threads->senders);
 }
 
-bool is_alone(struct threads *threads, struct moment moment)
+bool is_before_threads(const struct threads *threads, struct moment moment)
 {
     return thread_at(threads, moment.thread)->kind == THREAD_MAIN &&
-           !lifetimes_at(threads, moment.lifetimes)->started &&
-           !signals_at(threads, moment.signals)->installed && !threads->has_untracked &&
+           !lifetimes_at(threads, moment.lifetimes)->started;
+}
+
+bool is_alone(struct threads *threads, struct moment moment)
+{
+    return is_before_threads(threads, moment) && !signals_at(threads, moment.signals)->installed &&
+           !threads->has_untracked &&
            !(threads->values->pointers->main && threads->paths->entry_roots.count);
 }
 

@@ -36,11 +36,15 @@ struct order order_by_barriers(struct threads *threads, struct moment a, struct 
 struct order order_of(struct threads *threads, struct moment a, struct moment b, bool reused);
 /* Whether `b` has passed the one-time initialisation with this control. */
 bool has_passed_once(struct threads *threads, struct moment b, set_id control);
+/* The turn that each of two moments has waited for and not yet passed on, or NULL. */
+const struct token *common_turn(struct threads *threads, struct moment a, struct moment b);
 /* Whether a thread may still run when its ancestor has ended. */
 bool outlives(struct threads *threads, thread_id thread, thread_id ancestor);
 bool is_ancestor(const struct threads *threads, thread_id ancestor, thread_id thread);
 /* Whether each run of a thread is started with an argument of its own. */
 bool has_distinct_argument(const struct threads *threads, thread_id thread);
+/* Whether this is the main thread, before it has started another. */
+bool is_before_threads(const struct threads *threads, struct moment moment);
 /* Whether nothing else can be running at this moment. */
 bool is_alone(struct threads *threads, struct moment moment);
 #endif

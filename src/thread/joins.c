@@ -203,6 +203,33 @@ struct lifetimes before_restart(struct threads *threads, struct lifetimes state,
     return state;
 }
 
+struct lifetimes in_first_round(struct threads *threads, struct lifetimes state, path_node_id node,
+                                uint32_t successor)
+{
+    const struct program *program = threads->program;
+    const struct cfg *cfg = threads->values->cfg;
+    const struct value *branch = value_at(program, node_at(threads->paths, node)->last);
+    if (branch->op != OP_BRANCH)
+        return state;
+    const struct value *test = value_at(program, branch->a);
+    struct counted_loop loop;
+    if (test->op != OP_COMPARE || test->detail != (successor ? COMPARE_UNEQUAL : COMPARE_EQUAL) ||
+        !describe_counter(cfg, test->a, &loop) ||
+        term_of(threads->values->terms, test->b) != term_of(threads->values->terms, loop.start))
+        return state;
+    block_id header = value_at(program, loop.counter)->block;
+    bool runs_once = !cfg->blocks[header].outer_loop &&
+                     threads->values->run_count[evaluation_at(threads, node)->frame] <= 1;
+    struct id_list live = set_items(&threads->sets, state.live);
+    for (uint32_t i = 0; i < live.count; i++) {
+        value_id creation = thread_at(threads, live.items[i])->creation;
+        if (creation > node_at(threads->paths, node)->last &&
+            in_loop(cfg, value_at(program, creation)->block, header))
+            state = settle(threads, state, live.items[i], runs_once ? JOINED : PROBABLY_JOINED);
+    }
+    return state;
+}
+
 struct lifetimes after_return(struct threads *threads, struct lifetimes state, instance_id callee,
                               const lifetimes_id *states)
 {

@@ -4,6 +4,7 @@
 
 /* Forks in a row make 2^n processes. Those below this depth have no place in the tree. */
 enum { DEEPEST_FORK = 5 };
+enum { DEEPEST_WRAPPING = 3 };
 
 /* Past these, chains of calls that start threads are no longer told apart, and entry states are
  * merged. Both only add overlap. */
@@ -115,14 +116,16 @@ static enum thread_kind kind_of(const struct path_edge *edge)
                                         : THREAD_CALLBACK;
 }
 
-/* A thread that starts its own kind is one thread that runs many times. */
+/* A thread that starts its own kind is one thread that runs many times. Through a wrapper, all
+ * threads have one routine and differ in its argument, so that counts for the first few. */
 static thread_id like_ancestor(const struct threads *threads, thread_id id, value_id creation,
                                instance_id routine)
 {
-    for (; id; id = thread_at(threads, id)->parent)
+    for (unsigned alike = 0; id; id = thread_at(threads, id)->parent)
         if (thread_at(threads, id)->creation == creation &&
             instance_function(threads->paths, thread_at(threads, id)->routine) ==
-                instance_function(threads->paths, routine))
+                instance_function(threads->paths, routine) &&
+            (thread_at(threads, id)->routine == routine || ++alike == DEEPEST_WRAPPING))
             return id;
     return 0;
 }
@@ -139,7 +142,8 @@ static uint32_t root_key(struct threads *threads, enum thread_kind kind, instanc
 }
 
 /* Each thread costs a visit to all that it calls. So after the first with one large routine,
- * there is one per parent and create call. */
+ * there is one per parent and create call, and for the first few also per argument, which is what
+ * tells apart the threads of a wrapper. */
 static uint32_t child_key(struct threads *threads, thread_id parent, uint32_t context,
                           value_id creation, instance_id routine)
 {
@@ -147,9 +151,17 @@ static uint32_t child_key(struct threads *threads, thread_id parent, uint32_t co
     frame_id frame = instance_at(threads->paths, routine)->evaluation.frame;
     if (*entry_of(threads, key) || threads->paths->summaries[frame].weight < HEAVY_FRAME)
         return key;
-    uint32_t shared = key_for(threads, KEY_SHARED_THREAD, parent, creation, frame, 0);
+    const struct evaluation *evaluation = &instance_at(threads->paths, routine)->evaluation;
+    set_id argument = datum_of(evaluation, evaluation->first).targets;
     uint32_t count = key_for(threads, KEY_SHARED_THREAD, 0, 0, frame, 0);
-    return (*entry_of(threads, count))++ ? shared : key;
+    uint32_t shared = key_for(threads, KEY_SHARED_THREAD, parent, creation, frame, argument);
+    if (*entry_of(threads, shared))
+        return shared;
+    uint32_t earlier = (*entry_of(threads, count))++;
+    return !earlier ? key
+           : earlier <= MOST_CONTEXTS
+               ? shared
+               : key_for(threads, KEY_SHARED_THREAD, parent, creation, frame, 0);
 }
 
 thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t context,
@@ -265,7 +277,8 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
         state = after_throw(threads, state);
     else if (edge->kind == EDGE_FLOW && edge->successor != NO_SUCCESSOR &&
              (state.live || state.unproved))
-        state = after_skipping(threads, state, node, skipped_joins(threads, node, edge->successor));
+        state = after_skipping(threads, in_first_round(threads, state, node, edge->successor), node,
+                               skipped_joins(threads, node, edge->successor));
     else
         return id;
     return state_id(threads, state);

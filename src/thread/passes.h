@@ -32,6 +32,9 @@ uint32_t signalled_by(struct threads *threads, path_node_id node, const struct p
 /* The concrete locks that are certainly held, for writing, as targets. */
 set_id concrete_locks(struct threads *threads, lockset_id locks);
 
+/* turns.c: the token for the turn that a branch has waited for, or 0. */
+token_id turn_begun(struct threads *threads, path_node_id node, uint32_t successor);
+
 /* lifetimes.c */
 /* The context of calls that the budget left out. */
 #define UNTRACKED UINT32_MAX
@@ -64,6 +67,9 @@ struct lifetimes before_restart(struct threads *threads, struct lifetimes state,
 /* A function that starts threads and joins them leaves them running only when it fails. */
 struct lifetimes after_return(struct threads *threads, struct lifetimes state, instance_id callee,
                               const lifetimes_id *states);
+/* Under `if (i == 0)`, the loop that counts `i` has not started any thread yet. */
+struct lifetimes in_first_round(struct threads *threads, struct lifetimes state, path_node_id node,
+                                uint32_t successor);
 /* The thread objects whose join a branch leaves behind: at the end of a join loop, or on a flag. */
 set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t successor);
 struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node,

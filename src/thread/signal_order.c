@@ -167,6 +167,19 @@ static bool sender_joins(struct threads *threads, struct moment a, set_id sender
     return false;
 }
 
+/* Filling a list before there are threads hands nothing over. */
+static bool signals_only_early(struct threads *threads, thread_id thread, token_id waited)
+{
+    for (uint32_t i = 0;
+         thread_at(threads, thread)->kind == THREAD_MAIN && i < threads->signallers.count; i++) {
+        struct signaller signaller = threads->signallers.items[i];
+        if (signaller.thread == thread && !signaller.is_early &&
+            tokens_match(threads, waited, signaller.token))
+            return false;
+    }
+    return thread_at(threads, thread)->kind == THREAD_MAIN;
+}
+
 static struct order order_by_token(struct threads *threads, struct moment a, struct moment b,
                                    token_id waited, bool reused)
 {
@@ -201,6 +214,8 @@ static struct order order_by_token(struct threads *threads, struct moment a, str
     if (token->kind == TOKEN_LAST_REFERENCE || !has_match(threads, before->may_signalled, waited))
         return (struct order){by, .proved = single && a.thread != b.thread &&
                                             starts_unsignalled(threads, token)};
+    if (signals_only_early(threads, a.thread, waited))
+        return none;
     int back = return_path(threads, a, b);
     return back > 0 || (back == 0 && !reused) ? (struct order){.by = ORDERED_BY_HAND_OFF} : none;
 }

@@ -169,6 +169,9 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
     set_id skipped = skipped_joins(threads, id, successor);
     if (skipped)
         state = then(threads, state, STEP_PASS, token_for(threads, TOKEN_JOIN, skipped, TO_EITHER));
+    token_id turn = turn_begun(threads, id, successor);
+    if (turn)
+        state = then(threads, state, STEP_SIGNAL, turn);
     const struct flag_test *test = flag_test_at(threads->paths->idioms, node->last);
     if (!test)
         return state;
@@ -192,6 +195,9 @@ static signals_id apply_effect(struct threads *threads, path_node_id node,
     switch (edge->effect) {
     case EFFECT_SEMAPHORE_WAIT:
         return then(threads, state, STEP_WAIT, token_for(threads, TOKEN_SEMAPHORE, subject, 0));
+    case EFFECT_CONDITION_SIGNAL:
+        state = then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_TICKET_TURN, 0, 0));
+        return then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_ARGUMENT_TURN, 0, 0));
     case EFFECT_BARRIER_WAIT:
         return signals_compose(threads, state, state_id(threads, (struct signals){.phases = 2}));
     case EFFECT_JOIN_THREAD:

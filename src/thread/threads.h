@@ -21,7 +21,15 @@ struct lifetimes {
     uint32_t reaped;     /* must: waits for any child, while some are still live */
 };
 
-enum token_kind { TOKEN_SEMAPHORE, TOKEN_FLAG, TOKEN_LAST_REFERENCE, TOKEN_LOCK, TOKEN_JOIN };
+enum token_kind {
+    TOKEN_SEMAPHORE,
+    TOKEN_FLAG,
+    TOKEN_LAST_REFERENCE,
+    TOKEN_LOCK,
+    TOKEN_JOIN,
+    TOKEN_TICKET_TURN, /* these two count as signalled while the thread has its turn; see turns.c */
+    TOKEN_ARGUMENT_TURN,
+};
 
 /* Something that one thread signals and another waits for. */
 struct token {
@@ -117,6 +125,7 @@ struct signaller {
     token_id token;
     thread_id thread;
     value_id value;
+    bool is_early; /* before there is another thread */
 };
 
 struct threads {

@@ -1,4 +1,5 @@
 /* Follows each thread down from its routine, breadth first, so that stacks in reports are short. */
+#include "thread/concurrency.h"
 #include "thread/passes.h"
 #include "thread/processes.h"
 
@@ -271,16 +272,20 @@ static void follow_spawn(struct search *search, visit_id visit, path_node_id nod
         add_root(search, edge->callee, first_moment(threads, id));
 }
 
-static void note_effect(struct search *search, thread_id id, path_node_id node,
+static void note_effect(struct search *search, struct moment moment, path_node_id node,
                         const struct path_edge *edge)
 {
     struct threads *threads = search->threads;
+    thread_id id = moment.thread;
+    bool is_early = is_before_threads(threads, moment);
     struct thread *thread = thread_at(threads, id);
     token_id tokens[2];
     value_id value = node_at(threads->paths, node)->last;
     for (uint32_t i = signalled_by(threads, node, edge, tokens); i-- > 0;)
-        if (map_add(threads->arena, &search->signallers, hash_mix(pair_key(tokens[i], id)) ^ value))
-            VEC_PUSH(threads->arena, threads->signallers, (struct signaller){tokens[i], id, value});
+        if (map_add(threads->arena, &search->signallers,
+                    hash_mix(pair_key(tokens[i], 2 * id + is_early)) ^ value))
+            VEC_PUSH(threads->arena, threads->signallers,
+                     (struct signaller){tokens[i], id, value, is_early});
     if (edge->effect == EFFECT_BARRIER_WAIT)
         thread->barriers = set_union(&threads->values->memory->sets, thread->barriers,
                                      only_lock(threads->paths, edge->subject)->targets);
@@ -310,7 +315,7 @@ static void follow(struct search *search, visit_id visit)
             else if (edge->kind == EDGE_SPAWN)
                 follow_spawn(search, visit, node, edge, moment);
             else if (edge->kind != EDGE_RETURN)
-                note_effect(search, moment.thread, node, edge);
+                note_effect(search, moment, node, edge);
     }
 }
 

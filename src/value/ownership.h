@@ -12,6 +12,7 @@ enum own {
     OWN_TAKEN = 1 << 5,    /* this thread unlinked it from where it found it */
     OWN_UNPROVED = 1 << 6, /* the above is a guess */
     OWN_BY_INDEX = 1 << 7, /* the above holds for the element, not for the array */
+    OWN_SET_UP = 1 << 8,   /* it is being filled in, as by a constructor; see set_up.c */
 };
 
 struct ownership *ownership_new(struct values *values);

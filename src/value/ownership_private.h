@@ -13,7 +13,7 @@ struct function_ownership {
     enum { UNSEEN, IN_PROGRESS, DONE } progress;
     struct publication parameters; /* on return */
     uint8_t result;                /* enum own */
-    bool synchronises, joins, forks;
+    bool synchronises, creates, joins, forks;
 };
 
 enum value_mark { MARK_NEW_HOME = 1 };
@@ -27,11 +27,14 @@ struct ownership {
     uint32_t *state_at; /* by value: index into `states` */
     VEC(struct publication) states;
     struct map handovers, joins; /* loop counter -> the call that hands over, or joins */
+    struct map set_ups;          /* (function, term of an object) -> where its set-up ends */
 };
 
 /* Analyses the function on first use. */
 const struct function_ownership *ownership_of(struct ownership *ownership, function_id function);
 void find_claims(struct ownership *ownership, function_id function);
+void find_set_ups(struct ownership *ownership, function_id function);
+bool is_set_up(struct ownership *ownership, value_id use, value_id pointer);
 /* The summary for a direct call to a body, else NULL. */
 const struct function_ownership *callee_ownership(struct ownership *ownership,
                                                   const struct value *call);

@@ -226,6 +226,7 @@ static void apply_model(struct flow *flow, struct publication *state, const stru
         publish(flow, state, bit_of(flow, model_argument(program, call, model->passes[i])), false);
     /* A result that is an argument is no longer followed. */
     publish(flow, state, bit_of(flow, model_argument(program, call, model->returns_inside)), false);
+    flow->summary->creates |= model->does == EFFECT_CREATE_THREAD;
     flow->summary->joins |= model->does == EFFECT_JOIN_THREAD;
     flow->summary->forks |= is_fork(flow->ownership->values->library, call);
     if (model->ipc == IPC_SEMAPHORE_SET)
@@ -255,6 +256,7 @@ static void apply_call(struct flow *flow, struct publication *state, const struc
     const struct function_ownership *callee = callee_ownership(flow->ownership, call);
     if (callee && callee->synchronises)
         synchronise(flow, state);
+    flow->summary->creates |= callee && callee->creates;
     flow->summary->joins |= callee && callee->joins;
     flow->summary->forks |= callee && callee->forks;
     uint32_t known = callee && callee->progress == DONE
@@ -400,6 +402,7 @@ const struct function_ownership *ownership_of(struct ownership *ownership, funct
     size_t size = function->blocks.count * sizeof *flow.at_end;
     flow.at_end = arena_alloc(ownership->values->arena, size);
     find_claims(ownership, id);
+    find_set_ups(ownership, id);
     for (value_id at = function->values.first; at < range_end(function->values); at++)
         choose_root(&flow, at);
     do {
@@ -421,9 +424,11 @@ unsigned own_from_origin(struct ownership *ownership, value_id value)
 
 unsigned own_at(struct ownership *ownership, value_id use, value_id pointer, unsigned own)
 {
+    ownership_of(ownership, function_of(ownership->values->program, use));
+    if (!(own & OWN_FRESH) && is_set_up(ownership, use, pointer))
+        own |= OWN_SET_UP;
     if (!(own & (OWN_FRESH | OWN_SLOT)))
         return own;
-    ownership_of(ownership, function_of(ownership->values->program, use));
     if (own & OWN_SLOT && !is_this_rounds(ownership, use, pointer))
         own &= ~OWN_SLOT;
     struct publication state = ownership->states.items[ownership->state_at[use]];

@@ -146,6 +146,7 @@ frame_id frame_for(struct solver *solver, function_id function, frame_id caller,
 {
     struct function_plan *plan = &solver->plans[function];
     bool copy = may_copy(solver, function, caller, call);
+    plan->is_called = true;
     if (!copy && plan->shared_frame)
         return plan->shared_frame;
     struct frame frame = {function, copy ? caller : 0, copy ? call : 0, solver->nodes.count - 1};

@@ -90,7 +90,8 @@ struct pointers *pointers_solve(struct arena *arena, const struct library *libra
     add_entry_points(solver, entries);
     do
         propagate(solver);
-    while (resolve_mistyped_calls(solver) || resolve_anonymous_mappings(solver));
+    while (resolve_mistyped_calls(solver) || resolve_anonymous_mappings(solver) ||
+           resolve_stored_callbacks(solver));
     drop_misplaced_callees(solver);
     find_shared_objects(solver);
     return pointers;

@@ -81,7 +81,7 @@ struct function_plan {
     uint32_t slot_count; /* nodes in a frame */
     uint32_t weight;     /* slots, with those of the copies that it makes */
     frame_id shared_frame;
-    bool copied, allocates, dispatched, uses_ipc;
+    bool is_called, copied, allocates, dispatched, uses_ipc;
 };
 
 typedef VEC(struct callee) callee_vec;
@@ -175,6 +175,9 @@ bool constrain_ipc(struct solver *solver, frame_id frame, value_id call, const s
 target_id pipe_object(struct solver *solver, frame_id frame, value_id call);
 /* Gives a new object to each shared mapping that has found none. True if there was any. */
 bool resolve_anonymous_mappings(struct solver *solver);
+
+/* exposure.c: true if it added any callee. */
+bool resolve_stored_callbacks(struct solver *solver);
 
 /* sharing.c */
 void find_shared_objects(struct solver *solver);

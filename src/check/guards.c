@@ -171,6 +171,15 @@ uint32_t guards_for(struct checker *checker, const struct access *access, visit_
                   index->guard_draft.count * sizeof(struct guard));
 }
 
+bool holds_own_lock(const struct checker *checker, const struct access_class *class)
+{
+    struct guard_list guards = guards_in(checker, class->guards);
+    for (uint32_t i = 0; i < guards.count; i++)
+        if (guards.items[i].tie)
+            return true;
+    return false;
+}
+
 bool is_real_guard(struct checker *checker, const struct guard *guard)
 {
     return !(guard->kind == LOCK_SEMAPHORE &&
@@ -242,6 +251,11 @@ static bool differ(struct checker *checker, struct side a, struct side b)
         is_exact(a.target) && is_exact(b.target) && is_singleton(checker->values, a.target->object);
     bool a_concrete = concrete_lock(checker->locksets, a.guard->targets),
          b_concrete = concrete_lock(checker->locksets, b.guard->targets);
+    /* What is written under a lock of its own is not kept by one of many others. */
+    bool a_has_own = holds_own_lock(checker, a.class), b_has_own = holds_own_lock(checker, b.class);
+    if (a_has_own != b_has_own && (a_has_own ? a : b).class->kind == ACCESS_WRITE &&
+        !a.guard->tie && !b.guard->tie && !a_concrete && !b_concrete)
+        return true;
     if (!one_variable) {
         /* One lock of an array, held around any element of the data. */
         const struct side *fixed = a_concrete ? &a : &b, *other = a_concrete ? &b : &a;

@@ -47,6 +47,8 @@ struct access_class;
 uint32_t guards_for(struct checker *checker, const struct access *access, visit_id visit,
                     target_id target);
 struct guard_list guards_in(const struct checker *checker, uint32_t guards);
+/* Whether one of its locks is tied to the data. */
+bool holds_own_lock(const struct checker *checker, const struct access_class *class);
 /* Whether a lock is one that excludes, unlike a semaphore that is also used to signal. */
 bool is_real_guard(struct checker *checker, const struct guard *guard);
 enum protection protection_between(struct checker *checker, const struct access_class *a,

@@ -384,15 +384,6 @@ static bool share_a_source(struct checker *checker, const struct conflict *confl
            (b->own == OWN_LOCAL && a->own & OWN_TAKEN);
 }
 
-static bool holds_own_lock(const struct checker *checker, const struct access_class *class)
-{
-    struct guard_list guards = guards_in(checker, class->guards);
-    for (uint32_t i = 0; i < guards.count; i++)
-        if (guards.items[i].tie)
-            return true;
-    return false;
-}
-
 /* In a world, a member stands for that member of every such struct. A missing lock shows only if
  * the side without it has no reason to think the object its own. */
 static bool misses_usual_lock(const struct checker *checker, const struct conflict *conflict)

@@ -7,8 +7,19 @@ struct search {
     struct solver *solver;
     struct pending_call call;
     struct map seen;
+    bool is_foreign_seen;
     id_vec open, functions; /* objects; and pairs of a function and the object that holds it */
 };
+
+static void reach_foreign_memory(struct search *search)
+{
+    const struct memory *memory = search->solver->memory;
+    for (object_id id = 1; !search->is_foreign_seen && id < memory->objects.count; id++)
+        if (object_at(memory, id)->kind == OBJECT_WORLD &&
+            object_at(memory, id)->origin == WORLD_FOREIGN)
+            VEC_PUSH(search->solver->arena, search->open, id);
+    search->is_foreign_seen = true;
+}
 
 static void reach(struct search *search, node_id node, object_id holder)
 {
@@ -17,6 +28,8 @@ static void reach(struct search *search, node_id node, object_id holder)
     for (uint32_t i = 0; i < targets->count; i++) {
         object_id id = target_at(solver->memory, targets->items[i])->object;
         struct object *object = object_at(solver->memory, id);
+        if (object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
+            reach_foreign_memory(search);
         if (object->kind == OBJECT_WORLD || !map_add(solver->arena, &search->seen, id))
             continue;
         object->exposed = true;
@@ -49,13 +62,11 @@ static void add_callback(struct search *search, target_id function, object_id ho
     resolve_call(solver, VEC_PUSH(solver->arena, solver->pending, pending), function);
     frame_id frame = frame_for(solver, object_of(solver->memory, function)->origin, 0, 0);
     const struct function *callback = frame_function(solver->pointers, frame);
-    node_id beside = node_with(
-        solver, target_anywhere(solver->memory,
-                                memory_intern(solver->memory, (struct target){.object = holder})));
     for (uint32_t i = 0; i < callback->parameter_count; i++)
-        add_rule(solver, beside,
-                 (struct rule){RULE_LOAD, value_node(solver, frame, callback->values.first + i),
-                               .size = POINTER_SIZE});
+        for (uint32_t cell = contents_of(solver, holder)->exact_cells; cell;
+             cell = solver->cells.items[cell].next)
+            add_copy(solver, solver->cells.items[cell].stored,
+                     value_node(solver, frame, callback->values.first + i));
 }
 
 bool resolve_stored_callbacks(struct solver *solver)

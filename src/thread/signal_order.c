@@ -252,6 +252,9 @@ struct order order_by_signals(struct threads *threads, struct moment a, struct m
                               bool reused)
 {
     struct order best = {.by = UNORDERED};
+    /* A flag cannot put a point of a thread before the same point of its twin. */
+    bool is_symmetric = reused && a.thread == b.thread && a.signals == b.signals &&
+                        thread_at(threads, a.thread)->in_loop;
     /* What a thread's creators had waited for, it has waited for. */
     for (struct moment at = b; at.thread && (at.thread == b.thread || at.thread != a.thread);
          at = thread_at(threads, at.thread)->at_creation) {
@@ -265,7 +268,8 @@ struct order order_by_signals(struct threads *threads, struct moment a, struct m
                                      : order_by_token(threads, a, at, passed.items[i], reused);
             if (order.proved)
                 return order;
-            best = best.by ? best : order;
+            if (!(order.by == ORDERED_BY_FLAG && is_symmetric))
+                best = best.by ? best : order;
         }
     }
     return best;

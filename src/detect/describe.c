@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+#include "support/intern.h"
+#include "support/map.h"
+
 enum {
     RANK_RACE = 40,
     RANK_MISUSE = 70,
@@ -68,19 +71,17 @@ static void advise_on_race(struct arena *arena, struct finding *finding)
                                       location_text(arena, &other->location));
 }
 
-static struct finding *race_named(const struct report *report, const char *name,
-                                  const char *identity)
+/* Its place among the findings, from 1, or 0. A trace can have races on a million variables. */
+static uint32_t *race_named(struct arena *arena, struct map *races, const char *name,
+                            const char *identity)
 {
-    for (uint32_t i = 0; i < report->findings.count; i++) {
-        struct finding *finding = &report->findings.items[i];
-        if (finding->kind == KIND_DATA_RACE && same_string(finding->object, name) &&
-            same_string(finding->identity, identity))
-            return finding;
-    }
-    return NULL;
+    uint64_t key = hash_bytes(name, strlen(name));
+    return map_slot(arena, races,
+                    identity ? hash_mix(key) + hash_bytes(identity, strlen(identity)) : key);
 }
 
-static void describe_access(struct report *report, const struct observation *observation)
+static void describe_access(struct report *report, struct map *races,
+                            const struct observation *observation)
 {
     struct arena *arena = report->arena;
     bool is_race = observation->kind == OBSERVED_RACE;
@@ -96,8 +97,8 @@ static void describe_access(struct report *report, const struct observation *obs
             ? format_string(arena, "%s",
                             base_name(site_string(code_site_at(observation->global)->file)))
             : NULL;
-    struct finding *finding = race_named(report, name, identity);
-    bool is_new = !finding;
+    uint32_t *place = race_named(arena, races, name, identity);
+    bool is_new = !*place;
     if (is_new) {
         enum level level = !is_race ? LEVEL_POSSIBLE
                            : detector == DETECTOR_LOCKSET || detector == DETECTOR_PREDICT
@@ -107,14 +108,14 @@ static void describe_access(struct report *report, const struct observation *obs
                                 ? format_string(arena, " (allocated at %s)",
                                                 location_text(arena, &allocation.location))
                                 : "";
-        uint32_t index =
-            VEC_PUSH(arena, report->findings,
-                     (struct finding){KIND_DATA_RACE, level,
-                                      format_string(arena, "data race on '%s'%s", name, where),
-                                      name, identity, .rank = RANK_RACE,
-                                      .leading_sites = observation->count, .runs = 1});
-        finding = &report->findings.items[index];
+        *place =
+            1 + VEC_PUSH(arena, report->findings,
+                         (struct finding){KIND_DATA_RACE, level,
+                                          format_string(arena, "data race on '%s'%s", name, where),
+                                          name, identity, .rank = RANK_RACE,
+                                          .leading_sites = observation->count, .runs = 1});
     }
+    struct finding *finding = &report->findings.items[*place - 1];
     struct site_pair pair = {.first = add_access(arena, finding, &observation->sites[0], is_new)};
     pair.second = is_race ? add_access(arena, finding, &observation->sites[1], is_new) : pair.first;
     if (finding->pairs.count < MOST_PAIRS)
@@ -223,10 +224,12 @@ static struct finding describe_misuse(struct arena *arena, const struct observat
     return finding;
 }
 
-void describe_observation(struct report *report, const struct observation *observation)
+/* Adds to the finding on the same memory or locks, if the report has one. */
+static void describe_observation(struct report *report, struct map *races,
+                                 const struct observation *observation)
 {
     if (observation->kind == OBSERVED_RACE || observation->kind == OBSERVED_UNSYNCHRONISED) {
-        describe_access(report, observation);
+        describe_access(report, races, observation);
         return;
     }
     bool is_cycle =
@@ -311,8 +314,9 @@ void describe_session(struct report *report)
     VEC(const struct observation *) newest_first = {0};
     for (const struct observation *at = session()->observations; at; at = at->next)
         VEC_PUSH(report->arena, newest_first, at);
+    struct map races = {0};
     while (newest_first.count)
-        describe_observation(report, VEC_POP(newest_first));
+        describe_observation(report, &races, VEC_POP(newest_first));
     describe_gaps(report);
     describe_threads(report);
     describe_lock_order(report);

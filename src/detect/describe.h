@@ -4,9 +4,7 @@
 #include "check/finding.h"
 #include "detect/observations.h"
 
-/* Adds to the finding on the same memory or locks, if the report has one. */
-void describe_observation(struct report *report, const struct observation *observation);
-/* All of them, with the threads, the counts and what was missed. */
+/* With the threads, the counts and what was missed. */
 void describe_session(struct report *report);
 
 /* describe_sites.c */

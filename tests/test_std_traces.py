@@ -100,6 +100,15 @@ class StdTraces(ScratchTest):
         result = report("trace", self.write("a.std", trace_text(events)))
         self.assertEqual((sorted(objects(result)), result["complete"]), (["x", "y"], True))
 
+    def test_spaces_around_fields_and_names_do_not_count(self):
+        spaced = "T0 | w( y ) | 1\nT0 | fork( T1 ) | 2\nT1 | r(y) | 3\nT0|w(x)|4\nT1 |r( x)| 5\n"
+        self.assertEqual(objects(report("trace", self.write("spaced.std", spaced))), ["x"])
+
+    def test_other_encodings_and_line_ends_are_named(self):
+        self.assert_refused(racecheck("trace", "-", input=RACE.encode("utf-16")), "UTF-16")
+        self.assert_refused(racecheck("trace", "-", input=RACE.replace("\n", "\r").encode()),
+                            "carriage return")
+
     def test_a_malformed_line_is_named(self):
         for line in ("T0|w(x)", "T0|v(x)|1", "T0|w()|1", "T0|w(x|1", "|w(x)|1", "T0|w(x)|1|2",
                      "T0|w(x)|99999999999", "T0|w(\0)|1", "T0|w(x)|", "x" * (1 << 21)):

@@ -21,5 +21,7 @@ struct std_fault {
     bool is_unfinished;  /* more text could have made it so */
 };
 
+struct std_name without_blanks(const char *at, const char *end);
+/* The line has no blanks at its ends. */
 struct std_fault parse_std_line(const char *at, const char *end, struct std_line *line);
 #endif

@@ -177,22 +177,14 @@ static bool refuse_line(const struct std_reader *reader, const char *problem)
                 reader->reading->input.name, reader->line_number, reader->line_number, problem);
 }
 
-static bool is_blank(char byte)
-{
-    return byte == ' ' || byte == '\t' || byte == '\r';
-}
-
 static bool read_line(struct std_reader *reader, const char *at, const char *end, bool is_whole)
 {
     struct reading *reading = reader->reading;
     struct std_line line;
-    while (at < end && is_blank(end[-1]))
-        end--;
-    while (at < end && is_blank(*at))
-        at++;
-    if (at == end)
+    struct std_name text = without_blanks(at, end);
+    if (!text.size)
         return true;
-    struct std_fault fault = parse_std_line(at, end, &line);
+    struct std_fault fault = parse_std_line(text.bytes, text.bytes + text.size, &line);
     if (fault.problem) {
         reading->is_cut_short = !is_whole && fault.is_unfinished && reading->event_count;
         return reading->is_cut_short || refuse_line(reader, fault.problem);
@@ -216,6 +208,10 @@ bool read_std_trace(struct reading *reading)
     if (input_left(input) >= sizeof byte_order_mark &&
         memcmp(input->at, byte_order_mark, sizeof byte_order_mark) == 0)
         input->at += sizeof byte_order_mark;
+    if (input_left(input) >= 2 &&
+        (memcmp(input->at, "\xff\xfe", 2) == 0 || memcmp(input->at, "\xfe\xff", 2) == 0))
+        return fail(reading->error,
+                    "%s: it is in UTF-16; convert it with 'iconv -f UTF-16 -t UTF-8'", input->name);
     for (reader.line_number = 1;; reader.line_number++) {
         const char *end = memchr(input->at, '\n', input_left(input));
         if (!end && !refill_input(input, reading->error))

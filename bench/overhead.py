@@ -1,4 +1,4 @@
-"""Times instrumented programs beside ThreadSanitizer and native code, in CPU seconds.
+"""Times instrumented programs beside ThreadSanitizer, Helgrind and native code, in CPU seconds.
 
 In FOLDER, each subfolder is a program: its .c files, with the flags that its file `flags` lists
 and the arguments that its file `arguments` lists. It is run in that subfolder, and must print the
@@ -6,23 +6,23 @@ same bytes with racecheck as without.
 """
 
 import argparse
-import hashlib
-import os
+import math
 import shlex
+import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from toolchain import (PLANTED_PROGRAMS, PROGRAMS, Toolchain, add_tool_options, environment,
-                       report_of)
+from timing import cost_of, medians
+from toolchain import PLANTED_PROGRAMS, PROGRAMS, Toolchain, add_tool_options, report_of
 
 # Each takes about a second under ThreadSanitizer.
 ROUNDS = {"heat": 300, "molecules": 300, "radix": 60, "clusters": 400,
           "sweeps": 20, "table": 300, "pointers": 50, "allocation": 100, "text": 12}
 EVENT_COUNTS = [8_000_000, 24_000_000, 72_000_000]
+HELGRIND_SECONDS = 20
 
 
 @dataclass
@@ -32,13 +32,6 @@ class Workload:
     arguments: list[str]
     flags: list[str] = field(default_factory=list)
     folder: Path | None = None
-
-
-@dataclass
-class Cost:
-    seconds: float
-    megabytes: float
-    output: str
 
 
 def own_workload(name: str) -> Workload:
@@ -52,32 +45,17 @@ def workload_in(folder: Path) -> Workload:
                     folder)
 
 
-def cost_of(command: list[str], detector: str, folder: Path | None) -> Cost:
-    """GNU time starts the program, because a child's peak memory counts its parent's."""
-    with tempfile.TemporaryFile() as output, tempfile.NamedTemporaryFile("r") as peak:
-        with subprocess.Popen(["time", "-q", "-f", "%M", "-o", peak.name, *command], cwd=folder,
-                              stdout=output, stderr=subprocess.DEVNULL,
-                              env=environment(f"detector={detector}")) as child:
-            _, status, usage = os.wait4(child.pid, 0)
-            child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode not in (0, 66):
-            sys.exit(f"{command[0]} failed with status {child.returncode}")
-        output.seek(0)
-        return Cost(usage.ru_utime + usage.ru_stime, int(peak.read()) / 1024,
-                    hashlib.sha256(output.read()).hexdigest())
+def helgrind_seconds(native: list[str], folder: Path | None, limit: int) -> str:
+    if not limit or not shutil.which("valgrind"):
+        return "-"
+    seconds = cost_of(["valgrind", "--tool=helgrind", "--vgdb=no", *native], "hb", folder,
+                      limit).seconds
+    return f">{limit}" if math.isinf(seconds) else f"{seconds:.1f}"
 
 
-def medians(jobs: list[tuple[list[str], str]], repeats: int,
-            folder: Path | None = None) -> list[Cost]:
-    """The jobs take turns, so that a busy moment costs them alike."""
-    rounds = [[cost_of(*job, folder) for job in jobs] for _ in range(repeats)]
-    by_job: list[tuple[Cost, ...]] = list(zip(*rounds))
-    return [sorted(costs, key=lambda cost: cost.seconds)[repeats // 2] for costs in by_job]
-
-
-def compare(tools: Toolchain, workloads: list[Workload], repeats: int) -> bool:
+def compare(tools: Toolchain, workloads: list[Workload], repeats: int, limit: int) -> bool:
     """False if racecheck changed what a program of the user's prints."""
-    print(f"{'seconds, then MB':16} native   tsan     hb predict hb/tsan predict/hb"
+    print(f"{'seconds, then MB':18} native helgrind   tsan     hb predict hb/tsan predict/hb"
           " native   tsan     hb predict")
     ratios, faithful = [], True
     for load in workloads:
@@ -90,7 +68,9 @@ def compare(tools: Toolchain, workloads: list[Workload], repeats: int) -> bool:
         same = not load.folder or plain.output == hb.output == predict.output
         faithful &= same
         ratios.append(hb.seconds / tsan.seconds)
-        print(f"{load.name:16} {plain.seconds:6.2f} {tsan.seconds:6.2f} {hb.seconds:6.2f} "
+        print(f"{load.name:18} {plain.seconds:6.2f} "
+              f"{helgrind_seconds(native, load.folder, limit):>8} "
+              f"{tsan.seconds:6.2f} {hb.seconds:6.2f} "
               f"{predict.seconds:7.2f} {ratios[-1]:7.2f} {predict.seconds / hb.seconds:10.2f} "
               f"{plain.megabytes:6.0f} {tsan.megabytes:6.0f} {hb.megabytes:6.0f} "
               f"{predict.megabytes:7.0f}{'' if same else '  OUTPUT DIFFERS'}", flush=True)
@@ -118,6 +98,8 @@ def main() -> int:
     parser.add_argument("folder", nargs="?", type=Path)
     add_tool_options(parser)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--helgrind", type=int, default=HELGRIND_SECONDS, metavar="SECONDS",
+                        help="the most CPU time for its one run of each program; 0 leaves it out")
     parser.add_argument("--only", action="append", help="a program's name; repeatable")
     options = parser.parse_args()
     folders = {path.parent.resolve() for path in options.folder.glob("*/*.c")
@@ -130,7 +112,8 @@ def main() -> int:
     others = [load for load in chosen if load not in kernels]
     with tempfile.TemporaryDirectory() as scratch:
         tools = Toolchain(options.racecheck, options.clang, Path(scratch))
-        faithful = [compare(tools, group, options.repeats) for group in (kernels, others) if group]
+        faithful = [compare(tools, group, options.repeats, options.helgrind)
+                    for group in (kernels, others) if group]
         if kernels:
             scale(tools, [load.name for load in kernels], options.repeats)
     return int(not all(faithful))

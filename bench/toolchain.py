@@ -30,8 +30,9 @@ class Toolchain:
     scratch: Path
 
     def compile(self, sources: list[Path], suffix: str, *flags: str) -> str:
+        """Helgrind 3.19 cannot read clang's DWARF 5."""
         output = str(self.scratch / (sources[0].stem + suffix))
-        subprocess.run([self.clang, "-w", "-g", *sources, *flags, "-o", output], check=True)
+        subprocess.run([self.clang, "-w", "-gdwarf-4", *sources, *flags, "-o", output], check=True)
         return output
 
     def native(self, sources: list[Path], *flags: str) -> str:

@@ -16,6 +16,7 @@ struct held {
     uint32_t depth;       /* of a recursive lock */
     uint32_t first_write; /* in the actor's `writes` */
     bool shared;
+    bool has_news; /* for predict: its sections may have written what this thread does not follow */
 };
 
 struct written {
@@ -123,6 +124,14 @@ static inline uint32_t time_up_to_access(uint32_t epoch)
 static inline bool has_seen(const struct clock *clock, uint32_t epoch)
 {
     return clock_at(clock, epoch_slot(epoch)) >= (epoch & LAST_TIME);
+}
+
+static inline struct held *find_held(const struct actor *actor, uint64_t address)
+{
+    for (uint32_t i = actor->held_count; i-- > 0;)
+        if (actor->held[i].address == address)
+            return &actor->held[i];
+    return NULL;
 }
 
 static inline uint32_t held_chain(struct actor *actor)

@@ -38,6 +38,18 @@ void clock_join(struct clock *into, const struct clock *other)
     }
 }
 
+bool clock_covers(const struct clock *clock, const struct clock *other)
+{
+    uint32_t count = other->count;
+    atomic_thread_fence(memory_order_acquire);
+    if (count > clock->count)
+        return false;
+    lanes later = {0};
+    for (uint32_t i = 0; i < count / (sizeof(lanes) / sizeof(uint32_t)); i++)
+        later |= ((const lanes *)other->items)[i] > ((const lanes *)clock->items)[i];
+    return !(later[0] | later[1] | later[2] | later[3]);
+}
+
 void clock_copy(struct clock *into, const struct clock *other)
 {
     into->count = 0;

@@ -5,6 +5,7 @@
 
 void clock_reserve(struct clock *clock, uint32_t count);
 void clock_join(struct clock *into, const struct clock *other);
+bool clock_covers(const struct clock *clock, const struct clock *other);
 void clock_copy(struct clock *into, const struct clock *other);
 void clock_free(struct clock *clock);
 

@@ -39,22 +39,21 @@ static void on_semaphore(struct actor *actor, const struct event *event)
     }
 }
 
-static void on_memory(struct actor *actor, const struct event *event)
+void on_allocate(struct actor *actor, uint64_t address, uint64_t size, uint32_t stack,
+                 uint32_t site)
 {
-    if (event->kind == EVENT_FREE) {
-        if (event->site)
-            check_access(actor, event->address, MIN(event->amount, MOST_FREED_BYTES),
-                         RECORD_WRITE | ACCESS_FREES, origin_of(actor, event->stack, event->site));
-        *block_at_address(event->address) = (struct heap_block){0};
-        return;
-    }
-    clear_shadow(event->address, event->amount);
-    if (!event->site)
-        return;
-    *block_at_address(event->address) =
-        (struct heap_block){intern_node(actor->cache, event->stack, event->site, 0),
-                            (uint32_t)MIN(event->amount, UINT32_MAX)};
-    expect_dense_use(event->address, event->amount);
+    clear_shadow(address, size);
+    if (site)
+        *block_at_address(address) = (struct heap_block){intern_node(actor->cache, stack, site, 0),
+                                                         (uint32_t)MIN(size, UINT32_MAX)};
+}
+
+void on_free(struct actor *actor, uint64_t address, uint64_t size, uint32_t stack, uint32_t site)
+{
+    if (site)
+        check_access(actor, address, MIN(size, MOST_FREED_BYTES), RECORD_WRITE | ACCESS_FREES,
+                     origin_of(actor, stack, site));
+    *block_at_address(address) = (struct heap_block){0};
 }
 
 void detect(struct actor *actor, const struct event *event)
@@ -106,8 +105,10 @@ void detect(struct actor *actor, const struct event *event)
         join_actor(actor, event->other);
         break;
     case EVENT_ALLOCATE:
+        on_allocate(actor, event->address, event->amount, event->stack, event->site);
+        break;
     case EVENT_FREE:
-        on_memory(actor, event);
+        on_free(actor, event->address, event->amount, event->stack, event->site);
         break;
     case EVENT_GLOBAL:
         add_global_region(event->address, event->amount, event->site);

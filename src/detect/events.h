@@ -43,6 +43,10 @@ struct event {
 
 /* EVENT_START only tells of an actor that `start_actor` has made. */
 void detect(struct actor *actor, const struct event *event);
+/* What it does for EVENT_ALLOCATE and EVENT_FREE. */
+void on_allocate(struct actor *actor, uint64_t address, uint64_t size, uint32_t stack,
+                 uint32_t site);
+void on_free(struct actor *actor, uint64_t address, uint64_t size, uint32_t stack, uint32_t site);
 
 /* An event on its way to a trace file. */
 struct ring_entry {

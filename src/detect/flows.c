@@ -4,17 +4,18 @@
 enum { WHOLE_SPAN = RECORD_BYTES + 1 };
 
 /* Its clock joins those of the sections of one lock that wrote these bytes, as each ended. The
- * lock guards it, except that readers can run together. */
+ * lock guards it, except that readers can run together. The lock's second clock joins its flows. */
 struct flow {
     struct note note;
     const struct sync *lock;
     unsigned mask;
 };
 
-static bool holds(const struct actor *actor, const struct sync *lock)
+/* With no `lock`, any will do. */
+static bool holds_with_news(const struct actor *actor, const struct sync *lock)
 {
     for (uint32_t i = 0; i < actor->held_count; i++)
-        if (actor->held[i].sync == lock)
+        if (actor->held[i].has_news && (!lock || actor->held[i].sync == lock))
             return true;
     return false;
 }
@@ -28,7 +29,7 @@ static void join_flows(struct actor *actor, uint64_t granule, unsigned mask)
 {
     for (const struct note *note = first_note(granule); note; note = note->next) {
         const struct flow *flow = (const struct flow *)note;
-        if (note->kind == NOTE_FLOW && flow->mask & mask && holds(actor, flow->lock))
+        if (note->kind == NOTE_FLOW && flow->mask & mask && holds_with_news(actor, flow->lock))
             clock_join(&actor->clock, &note->clock);
     }
 }
@@ -56,7 +57,7 @@ static void note_write(struct actor *actor, uint64_t address, uint64_t size)
 
 void follow_flows(struct actor *actor, uint64_t address, uint64_t size, unsigned kind)
 {
-    if (!(kind & RECORD_WRITE) || kind & ACCESS_ALSO_READS)
+    if ((!(kind & RECORD_WRITE) || kind & ACCESS_ALSO_READS) && holds_with_news(actor, NULL))
         follow_read(actor, address, size);
     if (kind & RECORD_WRITE && !(kind & ACCESS_FREES))
         note_write(actor, address, size);
@@ -84,6 +85,8 @@ void publish_writes(struct actor *actor, const struct held *held)
         spin_lock(&held->sync->lock);
     for (uint32_t i = held->first_write; i < actor->write_count; i++)
         clock_join(&flow_for(actor->writes[i], held->sync)->note.clock, &actor->clock);
+    if (held->first_write < actor->write_count)
+        clock_join(&held->sync->second, &actor->clock);
     if (held->shared)
         spin_unlock(&held->sync->lock);
 }

@@ -1,5 +1,6 @@
 #include "detect/observations.h"
 
+#include "detect/origins.h"
 #include "detect/regions.h"
 #include "support/map.h"
 
@@ -77,20 +78,26 @@ void observe_race(uint64_t address, struct observed_site later, struct observed_
 
 void observe_race_of_records(struct actor *actor, uint64_t granule, record later, record earlier)
 {
-    uint64_t address = granule + (unsigned)__builtin_ctzll(later & earlier);
+    unsigned common = later & earlier & RECORD_BYTES;
+    uint32_t global = global_site_at(granule + (unsigned)__builtin_ctz(common));
     uint32_t pair = (uint32_t)(hash_mix(pair_key(record_origin(later), record_origin(earlier)) +
-                                        hash_mix(global_site_at(address))) >>
+                                        hash_mix(pair_key(common, global))) >>
                                8) |
                     1;
     uint32_t *recent = &actor->recent_races[pair / 2 % RECENT_RACES];
     if (*recent == pair)
         return;
     *recent = pair;
-    observe_race(address,
-                 observed_access(actor, record_origin(later),
-                                 (uint32_t)later & (RECORD_WRITE | RECORD_ATOMIC)),
-                 observed_access(actor_in_epoch(record_epoch(earlier)), record_origin(earlier),
-                                 (uint32_t)earlier & (RECORD_WRITE | RECORD_ATOMIC)));
+    for (uint32_t byte = 0, last = UINT32_MAX; byte < GRANULE; byte++) {
+        if (!(common >> byte & 1) || origin_of_byte(earlier, byte) == last)
+            continue;
+        last = origin_of_byte(earlier, byte);
+        observe_race(granule + byte,
+                     observed_access(actor, record_origin(later),
+                                     (uint32_t)later & (RECORD_WRITE | RECORD_ATOMIC)),
+                     observed_access(actor_in_epoch(record_epoch(earlier)), last,
+                                     (uint32_t)earlier & (RECORD_WRITE | RECORD_ATOMIC)));
+    }
 }
 
 void observe_unsynchronised(const struct actor *actor, uint64_t address, record access)

@@ -16,12 +16,13 @@ enum {
     RECORD_ATOMIC = 1 << 8,
     RECORD_WRITE = 1 << 9,
     RECORD_ORIGIN_SHIFT = 10,
+    ORIGIN_MASK = (1 << ORIGIN_BITS) - 1,
     /* Not kept in a record: */
     ACCESS_ALSO_READS = 1 << 10, /* a write that stands for the read before it too */
     ACCESS_FREES = 1 << 11,
 };
 
-/* In place of a record: the upper half is the id of a list of them. */
+/* In place of a record: the upper half is the id of a list of them, and the origin its length. */
 #define RECORD_LIST (UINT64_C(1) << 31)
 
 /* The first is for a write and the second for a read, where there is a choice. */
@@ -30,15 +31,9 @@ struct cells {
 };
 
 struct record_list {
-    spinlock lock;
+    _Atomic record *records;
     uint32_t capacity;
-    _Atomic record records[];
 };
-
-static inline size_t record_list_size(uint32_t capacity)
-{
-    return sizeof(struct record_list) + capacity * sizeof(record);
-}
 
 static inline record make_record(uint32_t epoch, uint32_t origin, unsigned kind)
 {
@@ -53,12 +48,20 @@ static inline uint32_t record_epoch(record access)
 
 static inline uint32_t record_origin(record access)
 {
-    return (uint32_t)(access >> RECORD_ORIGIN_SHIFT) & ((1U << ORIGIN_BITS) - 1);
+    return (uint32_t)(access >> RECORD_ORIGIN_SHIFT) & ORIGIN_MASK;
 }
 
-static inline struct record_list *list_in(record cell)
+/* Empty if the cell holds a record. */
+static inline struct record_list list_in(record cell)
 {
-    return cell & RECORD_LIST ? block_with_id((uint32_t)(cell >> 32)) : NULL;
+    return cell & RECORD_LIST
+               ? (struct record_list){block_with_id(record_epoch(cell)), record_origin(cell)}
+               : (struct record_list){0};
+}
+
+static inline record cell_for_list(struct record_list list)
+{
+    return make_record(block_id_of((const void *)list.records), list.capacity, 0) | RECORD_LIST;
 }
 
 static inline bool kinds_conflict(uint64_t a, uint64_t b)

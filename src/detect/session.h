@@ -67,6 +67,8 @@ struct process_record {
 
 enum { SLOT_COUNT = 2048, KEY_BUCKETS = 1 << 12, OBSERVATION_BUCKETS = 1 << 12 };
 
+enum { LIST_LOCKS = 256, CACHE_LINE = 64 };
+
 /* A component of the vector clocks. Threads take turns in it, and its time only goes forward. */
 struct slot {
     struct tenancy *tenancies; /* the latest first */
@@ -95,6 +97,9 @@ struct session {
     uint32_t site_count, string_bytes;
     _Atomic uint32_t node_count, lock_edge_count;
 
+    struct {
+        _Alignas(CACHE_LINE) spinlock lock;
+    } list_locks[LIST_LOCKS]; /* each for many lists of records */
     struct sync *_Atomic keyed[KEY_BUCKETS];
     struct observation *_Atomic observations;
     _Atomic uint64_t observed[OBSERVATION_BUCKETS * 16];
@@ -154,6 +159,16 @@ static inline void *block_with_id(uint32_t id)
     do {                                                                                           \
         (item)->next = atomic_load(head);                                                          \
     } while (!atomic_compare_exchange_weak((head), &(item)->next, (item)))
+
+/* Starts to fetch memory that another core may have written, and that this one is about to. */
+static inline void prefetch_to_write(const void *address)
+{
+#ifdef __x86_64__
+    __asm__("prefetchw (%0)" : : "r"(address));
+#else
+    __builtin_prefetch(address, 1);
+#endif
+}
 
 void spin_lock(spinlock *lock);
 

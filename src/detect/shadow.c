@@ -8,7 +8,8 @@
 
 enum { HUGE_PAGE = 2 << 20, WORTH_UNMAPPING = 16 * PAGE, FARTHEST_BLOCK_START = 4 * CHUNK };
 enum { PRIVATE = MAP_PRIVATE | MAP_ANONYMOUS, CELL_SCALE = sizeof(struct cells) / GRANULE };
-#define FIXED_PART_SIZE (SHADOW_ZEROS - SHADOW_DIRECTORY + sizeof(struct chunk))
+enum { ATTACHMENTS = PAGE_HAS_LISTS | PAGE_HAS_NOTES | PAGE_HAS_SPANS };
+#define FIXED_PART_SIZE (SHADOW_ZEROS - SHADOW_DIRECTORY + CHUNK)
 #define CHUNK_MAPPING (sizeof(struct chunk) + PAGE + HUGE_PAGE)
 
 /* It follows each chunk, in a page that a child keeps. */
@@ -53,7 +54,7 @@ struct chunk *add_chunk(uint64_t address)
         system_abort("no address space is left for shadow memory; is 'ulimit -v' set?");
     uint64_t start = mapping + -mapping % HUGE_PAGE;
     advise_fresh(at_address(start), sizeof(struct chunk));
-    if (atomic_compare_exchange_strong(entry, &none, start - SHADOW_ZEROS)) {
+    if (atomic_compare_exchange_strong(entry, &none, start)) {
         struct chunk_link *link = at_address(start + sizeof(struct chunk));
         link->mapping = mapping;
         PUSH_FRONT(&chunks, link);
@@ -77,11 +78,10 @@ bool add_note(uint64_t address, struct note *first, struct note *note)
 
 static void free_list(struct cells *cells)
 {
-    struct record_list *list = list_in(load_record(&cells->records[1]))
-                                   ? list_in(atomic_exchange(&cells->records[1], 0))
-                                   : NULL;
-    if (list)
-        session_free(list, record_list_size(list->capacity));
+    struct record_list list = list_in(
+        load_record(&cells->records[1]) & RECORD_LIST ? atomic_exchange(&cells->records[1], 0) : 0);
+    if (list.capacity)
+        session_free((void *)list.records, list.capacity * sizeof(record));
 }
 
 static void free_notes(struct note *_Atomic *place)
@@ -105,11 +105,12 @@ static void free_attachments(struct chunk *chunk, uint64_t offset, uint64_t size
     for (uint64_t i = first; flags & PAGE_HAS_NOTES && i < end; i++)
         free_notes(&chunk->notes[i]);
     for (uint64_t i = offset / SPAN; flags & PAGE_HAS_SPANS && i * SPAN < offset + size; i++) {
-        free_list(&chunk->spans[i]);
-        chunk->spans[i] = (struct cells){0};
+        free_list(&chunk->spans[i].reads);
+        chunk->spans[i] = (struct span){0};
     }
-    if (flags && size == PAGE)
-        chunk->pages[offset / PAGE] &= PAGE_SHARED;
+    if (size == PAGE && !(flags & PAGE_SHARED))
+        atomic_store_explicit(&chunk->pages[offset / PAGE], flags & PAGE_USED,
+                              memory_order_relaxed);
 }
 
 static void zero(char *start, uint64_t size)
@@ -127,7 +128,7 @@ static void zero(char *start, uint64_t size)
     errno = cause;
 }
 
-void clear_shadow(uint64_t address, uint64_t size)
+static __attribute__((noinline)) void clear_pages(uint64_t address, uint64_t size)
 {
     for (uint64_t part; size; address += part, size -= part) {
         part = part_within(address, size, CHUNK);
@@ -135,12 +136,30 @@ void clear_shadow(uint64_t address, uint64_t size)
         uint64_t offset = address % CHUNK, end = offset + part;
         if (!chunk)
             continue;
-        for (uint64_t at = offset; at < end; at += part_within(at, end - at, PAGE))
-            if (page_flags(chunk, at))
-                free_attachments(chunk, at, part_within(at, end - at, PAGE));
-        zero((char *)&chunk->cells[offset / GRANULE],
-             ((end + GRANULE - 1) / GRANULE - offset / GRANULE) * sizeof(struct cells));
+        uint64_t first = end, last = offset;
+        for (uint64_t at = offset, step; at < end; at += step) {
+            unsigned flags = page_flags(chunk, at);
+            step = part_within(at, end - at, PAGE);
+            if (flags & ATTACHMENTS || (flags & PAGE_DETAILED && step == PAGE))
+                free_attachments(chunk, at, step);
+            first = flags & PAGE_DETAILED ? MIN(first, at) : first;
+            last = flags & PAGE_DETAILED ? at + step : last;
+        }
+        if (first < last)
+            zero((char *)cells_at(chunk, first),
+                 ((last + GRANULE - 1) / GRANULE - first / GRANULE) * sizeof(struct cells));
     }
+}
+
+void clear_shadow(uint64_t address, uint64_t size)
+{
+    struct chunk *chunk = known_chunk(address);
+    unsigned flags = chunk ? page_flags(chunk, address) : 0;
+    if (address % PAGE + size >= PAGE || flags & ATTACHMENTS)
+        clear_pages(address, size);
+    else if (flags & PAGE_DETAILED)
+        memset(cells_at(chunk, address), 0,
+               (address % GRANULE + size + GRANULE - 1) / GRANULE * sizeof(struct cells));
 }
 
 /* With an old size of 0, mremap maps shared pages a second time. */
@@ -149,10 +168,13 @@ static bool alias(void *place, uint64_t size, uint64_t source)
     return syscall(SYS_mremap, source, 0L, size, MREMAP_MAYMOVE | MREMAP_FIXED, place) != -1;
 }
 
-static void set_page_flags(struct chunk *chunk, uint64_t offset, uint64_t size, uint8_t flags)
+static void set_page_flags(struct chunk *chunk, uint64_t offset, uint64_t size, uint32_t flags)
 {
-    for (uint64_t page = offset / PAGE; page < (offset + size) / PAGE; page++)
-        atomic_store_explicit(&chunk->pages[page], flags, memory_order_relaxed);
+    for (uint64_t page = offset; page + PAGE <= offset + size; page += PAGE) {
+        if (page_flags(chunk, page) & PAGE_HAS_SPANS)
+            memset(span_at(chunk, page), 0, PAGE / SPAN * sizeof(struct span));
+        atomic_store_explicit(&chunk->pages[page / PAGE], flags, memory_order_relaxed);
+    }
 }
 
 bool share_shadow(uint64_t address, uint64_t size, uint64_t cells, uint64_t notes)
@@ -164,7 +186,7 @@ bool share_shadow(uint64_t address, uint64_t size, uint64_t cells, uint64_t note
         if (!alias(&chunk->cells[offset / GRANULE], part * CELL_SCALE, cells + done * CELL_SCALE) ||
             !alias((void *)&chunk->notes[offset / GRANULE], part, notes + done))
             return false;
-        set_page_flags(chunk, offset, part, PAGE_SHARED);
+        set_page_flags(chunk, offset, part, PAGE_SHARED | PAGE_DETAILED);
     }
     return true;
 }
@@ -187,18 +209,28 @@ void unshare_shadow(uint64_t address, uint64_t size)
     }
 }
 
-void expect_dense_use(uint64_t address, uint64_t size)
+/* One huge page costs less than its many small ones, and is risked sooner beside another. */
+static void count_used_page(struct chunk *chunk, uint64_t address)
 {
+    enum { MANY = REGION / PAGE / 4, SOME = 8, COLLAPSE = 25 /* MADV_COLLAPSE, of Linux 6.1 */ };
+    uint32_t region = address % CHUNK / REGION, count = ++chunk->used_pages[region];
+    bool follows = chunk->used_pages[region ? region - 1 : 1] >= MANY;
+    if (count != MANY && !(count == SOME && follows))
+        return;
     int cause = errno;
-    for (uint64_t part; size >= HUGE_PAGE / CELL_SCALE; address += part, size -= part) {
-        part = part_within(address, size, CHUNK);
-        uint64_t start = (uintptr_t)&chunk_of(address)->cells[address % CHUNK / GRANULE];
-        uint64_t lead = -start % HUGE_PAGE, length = part * CELL_SCALE;
-        if (length >= lead + HUGE_PAGE)
-            madvise(at_address(start + lead), (length - lead) / HUGE_PAGE * HUGE_PAGE,
-                    MADV_HUGEPAGE);
-    }
+    void *cells = cells_at(chunk, address - address % REGION);
+    madvise(cells, HUGE_PAGE, MADV_HUGEPAGE);
+    madvise(cells, HUGE_PAGE, COLLAPSE);
     errno = cause;
+}
+
+void begin_detail(struct chunk *chunk, uint64_t address)
+{
+    /* Cells that are written before they are read spare a new page one of two faults. */
+    atomic_compare_exchange_strong(&cells_at(chunk, address)->records[0], &(record){0}, 0);
+    if (!(atomic_fetch_or(&chunk->pages[address % CHUNK / PAGE], detail_flag(address) | PAGE_USED) &
+          PAGE_USED))
+        count_used_page(chunk, address);
 }
 
 uint32_t allocation_origin(uint64_t address)

@@ -82,7 +82,7 @@ uint32_t find_node(uint32_t parent, uint32_t site, uint32_t lock)
     uint32_t id = 0;
     for (uint32_t head = atomic_load(bucket);;) {
         for (uint32_t at = head; at; at = nodes[at].next)
-            if (nodes[at].parent == parent && nodes[at].site == site && nodes[at].lock == lock)
+            if (is_node(&nodes[at], parent, site, lock))
                 return at;
         if (!id && session()->node_count >= (parent ? CROWDED : MOST_NODES - SLOT_COUNT))
             return 0;

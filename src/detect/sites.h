@@ -35,13 +35,24 @@ uint32_t add_code_site(struct code_site site);
 /* 0 if the table is full. When it is nearly so, only nodes without a parent are still added. */
 uint32_t find_node(uint32_t parent, uint32_t site, uint32_t lock);
 
+static inline struct chain_node *cached_node(struct node_cache *cache, uint32_t parent,
+                                             uint32_t site, uint32_t lock)
+{
+    uint32_t hash = (parent + (lock << 7) + (site >> ORIGIN_BITS << 12)) * 0x9e3779b1U >> 20;
+    return &cache->entries[(site + hash) % NODE_CACHE_SIZE];
+}
+
+static inline bool is_node(const struct chain_node *node, uint32_t parent, uint32_t site,
+                           uint32_t lock)
+{
+    return node->parent == parent && node->site == site && node->lock == lock;
+}
+
 static inline uint32_t intern_node(struct node_cache *cache, uint32_t parent, uint32_t site,
                                    uint32_t lock)
 {
-    struct chain_node *entry =
-        &cache->entries[(site + (parent * 0x9e3779b1U >> 20) + (lock * 0x85ebca6bU >> 20)) %
-                        NODE_CACHE_SIZE];
-    if (entry->parent != parent || entry->site != site || entry->lock != lock)
+    struct chain_node *entry = cached_node(cache, parent, site, lock);
+    if (!is_node(entry, parent, site, lock))
         *entry = (struct chain_node){parent, site, lock, find_node(parent, site, lock)};
     return entry->next;
 }

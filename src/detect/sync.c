@@ -39,7 +39,7 @@ bool is_keyed(uint64_t key)
     return find_sync((struct note *)session()->keyed[hash_mix(key) % KEY_BUCKETS], key);
 }
 
-struct sync *sync_at(uint64_t address)
+static __attribute__((noinline)) struct sync *find_or_add_sync(uint64_t address)
 {
     if (address & KEY_BIT)
         return keyed_sync(address);
@@ -52,6 +52,24 @@ struct sync *sync_at(uint64_t address)
         sync->name = global_site_at(address);
         if (add_note(address, first, &sync->note))
             return sync;
+    }
+}
+
+struct sync *sync_at(uint64_t address)
+{
+    struct sync *sync = !(address & KEY_BIT) && known_chunk(address)
+                            ? find_sync(first_note(address), address % GRANULE)
+                            : NULL;
+    return sync ? sync : find_or_add_sync(address);
+}
+
+void prefetch_sync(uint64_t address)
+{
+    const struct chunk *chunk = known_chunk(address);
+    const struct sync *sync = chunk ? (struct sync *)first_note(address) : NULL;
+    if (sync) {
+        prefetch_to_write(&sync->owner);
+        prefetch_to_write(sync->note.clock.items);
     }
 }
 
@@ -96,14 +114,6 @@ void release_into(struct actor *actor, struct sync *sync)
     advance(actor);
 }
 
-struct held *find_held(const struct actor *actor, uint64_t address)
-{
-    for (uint32_t i = actor->held_count; i-- > 0;)
-        if (actor->held[i].address == address)
-            return &actor->held[i];
-    return NULL;
-}
-
 static bool orders_by_locks(void)
 {
     return session()->options.detector == DETECTOR_HB ||
@@ -135,10 +145,13 @@ void on_lock(struct actor *actor, uint64_t address, bool shared, bool blocking, 
         sync->owner_stack = stack;
         atomic_store_explicit(&sync->owner, actor, memory_order_relaxed);
     }
-    actor->held =
-        with_room(actor->held, actor->held_count, &actor->held_capacity, sizeof *actor->held);
+    if (actor->held_count == actor->held_capacity)
+        actor->held =
+            with_room(actor->held, actor->held_count, &actor->held_capacity, sizeof *actor->held);
+    bool has_news = session()->options.detector == DETECTOR_PREDICT &&
+                    (shared || !clock_covers(&actor->clock, &sync->second));
     actor->held[actor->held_count++] =
-        (struct held){address, sync, stack, 1, actor->write_count, shared};
+        (struct held){address, sync, stack, 1, actor->write_count, shared, has_news};
     actor->held_chain_known = false;
 }
 
@@ -147,7 +160,7 @@ void on_unlock(struct actor *actor, uint64_t address, uint32_t stack)
     struct held *held = find_held(actor, address);
     if (held && --held->depth)
         return;
-    struct sync *sync = sync_at(address);
+    struct sync *sync = held && !held->shared ? held->sync : sync_at(address);
     if (!held) {
         observe_bad_unlock(actor, sync, stack);
         sync->owner = NULL;

@@ -18,7 +18,8 @@ struct sync {
     uint64_t key;     /* the offset in its granule, or the whole key */
     spinlock lock; /* whoever gives an atomic or semaphore event holds it across the real thing */
     uint32_t name; /* the site of the global that it lies in */
-    struct clock second; /* of readers; of a barrier's odd rounds; of those that took units */
+    struct clock
+        second; /* of readers, or flows; of a barrier's odd rounds; of those that took units */
     struct actor *_Atomic owner; /* of a lock; of a semaphore, who would give units back by dying */
     uint32_t owner_stack;
     _Atomic uint32_t changes; /* for waiters to sleep on */
@@ -36,6 +37,8 @@ enum atomic_flag_bits {
 };
 
 struct sync *sync_at(uint64_t address);
+/* For a lock that is about to be taken, so that its state arrives together with the lock itself. */
+void prefetch_sync(uint64_t address);
 bool is_keyed(uint64_t key);
 /* Whether reports or chains of locks may still point to it after its memory is reused. */
 bool is_remembered(const struct sync *sync);
@@ -46,7 +49,6 @@ void acquire_from(struct actor *actor, struct sync *sync);
 void release_into(struct actor *actor, struct sync *sync);
 void on_lock(struct actor *actor, uint64_t address, bool shared, bool blocking, uint32_t stack);
 void on_unlock(struct actor *actor, uint64_t address, uint32_t stack);
-struct held *find_held(const struct actor *actor, uint64_t address);
 void on_barrier_arrival(struct actor *actor, struct sync *barrier);
 void on_barrier_departure(struct actor *actor, struct sync *barrier);
 /* An atomic's acquire comes before its access is checked, and its release after. */

@@ -1,12 +1,23 @@
-/* Links the modules, inlines, puts the hooks in, and only then optimises, so that every access of
- * the source is seen and the hooks are optimised with the code around them. */
+/* Links the modules, inlines, marks every access of the source, and only then optimises. The hooks
+ * get their bodies last, so that LLVM works on little more than the program itself. */
 #include <llvm-c/Linker.h>
 
-#include "detect/shadow.h"
-#include "instrument/instrumenter.h"
+#include "instrument/checks.h"
 #include "irparse/crash_guard.h"
 #include "irparse/parse.h"
-#include "support/embedded.h"
+
+#define COMBINE "instcombine<no-verify-fixpoint>"
+
+/* These delete no access to memory that another thread could reach. */
+static const char inlining[] = "function(mem2reg),cgscc(inline,function(mem2reg)),"
+                               "function(loop-simplify)";
+/* These leave equal addresses as one value, and loops whole, with their tests at their feet. */
+static const char simplifying[] =
+    "function(sroa,early-cse<memssa>,jump-threading,simplifycfg," COMBINE
+    ",loop-mssa(licm,loop-rotate,licm),simplifycfg," COMBINE
+    ",loop(indvars),early-cse<memssa>,loop-simplify)";
+static const char tidying[] =
+    "always-inline,globaldce,function(sroa,early-cse,simplifycfg," COMBINE ",simplifycfg)";
 
 static LLVMModuleRef link_inputs(LLVMContextRef context, const module_vec *modules,
                                  struct error *error)
@@ -43,31 +54,42 @@ static void drop_attributes(LLVMModuleRef module)
     }
 }
 
-static void define_constant(LLVMModuleRef module, const char *name, uint64_t number)
+static void note_blocks(void *flow, struct lowering *lowering, LLVMValueRef function)
 {
-    LLVMValueRef constant = LLVMGetNamedGlobal(module, name);
-    LLVMSetInitializer(constant, LLVMConstInt(LLVMGlobalGetValueType(constant), number, false));
-    LLVMSetLinkage(constant, LLVMInternalLinkage);
+    add_blocks(flow, lowering, function);
 }
 
-static bool add_inline_hooks(struct instrumenter *self, const char *name, struct error *error)
+static bool place_checks(struct instrumenter *self, LLVMTargetMachineRef machine, const char *name,
+                         struct error *error)
 {
-    const struct embedded_file *file = embedded_file("hooks.ll");
-    struct module source = {file->name, {.arena = self->arena}};
-    text_append(&source.contents, file->data, file->size);
-    LLVMModuleRef hooks = parse_module(LLVMGetModuleContext(self->module), &source, error);
-    if (!hooks)
+    if (!self->request->prunes) {
+        replace_markers(self, NULL);
+        return true;
+    }
+    struct flow flow = {.program = program_new(self->arena)};
+    describe_hooks(self);
+    if (!run_passes(self->module, simplifying, machine, name, error) ||
+        !lower_module(flow.program, self->module, name,
+                      &(struct lowering_watcher){note_blocks, &flow}, error))
         return false;
-    LLVMSetTarget(hooks, LLVMGetTarget(self->module));
-    LLVMSetDataLayout(hooks, LLVMGetDataLayoutStr(self->module));
-    define_constant(hooks, "racecheck.directory", SHADOW_DIRECTORY);
-    define_constant(hooks, "racecheck.zeros", SHADOW_ZEROS);
-    define_constant(hooks, "racecheck.deepest", DEEPEST_CALL);
-    if (LLVMLinkModules2(self->module, hooks))
-        return fail(error, "%s: it is already instrumented", name);
-    for (LLVMValueRef at = LLVMGetFirstFunction(self->module); at; at = LLVMGetNextFunction(at))
-        if (starts_with(symbol_name(at), "racecheck."))
-            LLVMSetLinkage(at, LLVMInternalLinkage);
+    flow.cfg = cfg_build(self->arena, flow.program);
+    drop_repeated_checks(&flow);
+    lift_checks(self, &flow);
+    replace_markers(self, &flow);
+    return true;
+}
+
+static bool optimise(struct instrumenter *self, LLVMTargetMachineRef machine, const char *name,
+                     struct error *error)
+{
+    self->flow.cfg = cfg_build(self->arena, self->program);
+    protect_waiting_loops(self);
+    if (!place_checks(self, machine, name, error))
+        return false;
+    describe_hooks(self);
+    if (!run_passes(self->module, "default<O2>", machine, name, error))
+        return false;
+    drop_attributes(self->module);
     return true;
 }
 
@@ -80,21 +102,20 @@ static bool transform(struct instrumenter *self, LLVMTargetMachineRef machine, u
         return fail(error,
                     "%s: the program has no main, so it cannot be run; add the file that has it",
                     name);
+    if (LLVMGetNamedGlobal(self->module, "racecheck_image"))
+        return fail(error, "%s: it is already instrumented", name);
     drop_attributes(self->module);
-    /* These passes delete no access to memory that another thread could reach. A steered program
-     * keeps its calls, and has too few hooks to keep a loop that waits on a plain flag alive. */
+    /* A steered program keeps its calls, and runs as it was written. */
     bool steered = self->request->steers;
-    if (!run_passes(
-            self->module,
-            steered ? "function(mem2reg)"
-                    : "function(mem2reg),cgscc(inline,function(mem2reg)),function(loop-simplify)",
-            machine, name, error) ||
-        !collect_probes(self, name, error) || !add_inline_hooks(self, name, error))
+    self->flow.program = self->program;
+    if (!run_passes(self->module, steered ? "function(mem2reg)" : inlining, machine, name, error) ||
+        !collect_probes(self, name, error))
         return false;
     for (uint32_t i = 0; i < self->functions.count; i++)
         instrument_function(self, &self->functions.items[i]);
     *hash = emit_image(self);
-    return run_passes(self->module, steered ? "always-inline" : "default<O2>", machine, name,
+    return (steered || optimise(self, machine, name, error)) && define_hooks(self, name, error) &&
+           run_passes(self->module, steered ? "always-inline,globaldce" : tidying, machine, name,
                       error);
 }
 

@@ -1,8 +1,8 @@
 /* What the parts of the instrumenter share. */
 #ifndef INSTRUMENT_INSTRUMENTER_H
 #define INSTRUMENT_INSTRUMENTER_H
+#include "instrument/flow.h"
 #include "instrument/instrument.h"
-#include "irparse/lowering.h"
 #include "runtime/interface.h"
 #include "support/intern.h"
 
@@ -21,15 +21,6 @@ struct probed_function {
     struct range probes;
 };
 
-/* The loops of one function that neither call nor synchronise. */
-struct quiet_loops {
-    struct map loop_of; /* block -> a number, from 1 */
-    VEC(struct loop_exit {
-        uint32_t loop;
-        LLVMBasicBlockRef block;
-    }) exits;
-};
-
 struct instrumenter {
     struct arena *arena;
     const struct instrument_request *request;
@@ -37,6 +28,7 @@ struct instrumenter {
     LLVMBuilderRef builder;
     LLVMTypeRef i32, i64, nothing;
     struct program *program;
+    struct flow flow; /* of `program` */
     VEC(struct probe) probes;
     VEC(struct probed_function) functions;
 
@@ -46,8 +38,7 @@ struct instrumenter {
 
     /* The function in hand. */
     LLVMValueRef depth;
-    struct quiet_loops loops;
-    struct map private_locals, repeated_reads;
+    struct map private_locals;
 };
 
 static inline LLVMValueRef word(const struct instrumenter *self, uint32_t number)
@@ -79,6 +70,12 @@ static inline bool is_any_call(LLVMValueRef instruction)
     return LLVMIsACallInst(instruction) || LLVMIsAInvokeInst(instruction);
 }
 
+/* "" for a call through a pointer. */
+static inline const char *callee_name(LLVMValueRef call)
+{
+    return LLVMIsAFunction(LLVMGetCalledValue(call)) ? symbol_name(LLVMGetCalledValue(call)) : "";
+}
+
 #define CALL_HOOK(self, result, name, ...)                                                         \
     build_call((self)->builder, (name), (result), (LLVMValueRef[]){__VA_ARGS__},                   \
                COUNT_OF(((LLVMValueRef[]){__VA_ARGS__})))
@@ -96,6 +93,8 @@ uint64_t emit_image(struct instrumenter *self);
 /* probes.c */
 bool collect_probes(struct instrumenter *self, const char *name, struct error *error);
 void instrument_function(struct instrumenter *self, const struct probed_function *function);
+/* Keeps LLVM from taking the loads out of any loop that may be waiting on a plain flag. */
+void protect_waiting_loops(struct instrumenter *self);
 
 /* Calls racecheck_step, if the request accepts the point. `address` may be NULL. */
 void offer_step(struct instrumenter *self, struct steering_point point, LLVMValueRef address,
@@ -112,15 +111,15 @@ bool cannot_race(struct instrumenter *self, LLVMValueRef address);
 bool is_overwritten(const struct instrumenter *self, const struct probe *load,
                     const struct probe *next);
 bool may_synchronise(LLVMValueRef instruction);
-/* Finds the loads of what has just been read, in the same epoch. */
-void find_repeated_reads(struct instrumenter *self, LLVMValueRef function);
+bool is_quiet(LLVMBasicBlockRef block);
 
-/* sweeps.c */
-void find_quiet_loops(struct instrumenter *self, LLVMValueRef function);
-/* Checks an access once for all the turns of its loop. False if it neither steps through memory
- * nor stays put. */
-bool instrument_sweep(struct instrumenter *self, LLVMValueRef access, LLVMValueRef address,
-                      uint32_t size, unsigned kind, uint32_t site);
+/* hooks.c */
+/* Whether it calls a marker, or a hook that only checks plain accesses. */
+bool is_checking_hook(LLVMValueRef instruction);
+/* Tells LLVM which of the hooks that are declared leave the program's memory alone. */
+void describe_hooks(struct instrumenter *self);
+/* Takes that back, and gives bodies to those that are to be inlined. */
+bool define_hooks(struct instrumenter *self, const char *name, struct error *error);
 
 /* executable.c */
 /* NULL if the module is for another kind of machine. */

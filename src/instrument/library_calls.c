@@ -1,6 +1,6 @@
 /* What libc's memory, string and I/O functions read and write. */
 #include "detect/record.h"
-#include "instrument/instrumenter.h"
+#include "instrument/checks.h"
 
 /* How far an effect reaches from its pointer. */
 enum reach {
@@ -143,10 +143,10 @@ static void check_effect(struct instrumenter *self, const struct probe *probe, s
     uint32_t size = LLVMIsAConstantInt(count)
                         ? (uint32_t)MIN(LLVMConstIntGetZExtValue(count), INT32_MAX)
                         : INT32_MAX;
-    LLVMValueRef site =
-                     word(self, operand_site(self, probe, effect.pointer,
-                                             size == INT32_MAX ? 2 : size, (struct code_site){0})),
-                 kind = word(self, effect.writes ? RECORD_WRITE : 0);
+    uint32_t site_id = operand_site(self, probe, effect.pointer, size == INT32_MAX ? 2 : size,
+                                    (struct code_site){0});
+    unsigned flags = effect.writes ? RECORD_WRITE : 0;
+    LLVMValueRef site = word(self, site_id), kind = word(self, flags);
     if (is_pair)
         CALL_HOOK(self, self->nothing, "racecheck_compare", pointer,
                   LLVMGetOperand(call, effect.pointer + 1), count,
@@ -155,6 +155,8 @@ static void check_effect(struct instrumenter *self, const struct probe *probe, s
         CALL_HOOK(self, self->nothing, "racecheck_text",
                   effect.reach == REACH_RETURNED_TEXT ? call : pointer, count, kind, site,
                   self->depth);
+    else if (size && size < INT32_MAX)
+        build_check(self, MARKER, single_check(self, pointer, size, flags, site_id));
     else
         CALL_HOOK(self, self->nothing, "racecheck_range", widened(self, pointer), count, kind, site,
                   self->depth);

@@ -1,15 +1,7 @@
 /* Puts a hook at each access, atomic operation and call. */
 #include "detect/record.h"
 #include "detect/sync.h"
-#include "instrument/instrumenter.h"
-
-/* Past this, inlining a check at every access would cost minutes of compiling. */
-enum { MOST_INLINED_CHECKS = 20000 };
-
-static const char *callee_name(LLVMValueRef call)
-{
-    return LLVMIsAFunction(LLVMGetCalledValue(call)) ? symbol_name(LLVMGetCalledValue(call)) : "";
-}
+#include "instrument/checks.h"
 
 static bool is_probed(LLVMValueRef instruction)
 {
@@ -25,6 +17,7 @@ static void collect_function(void *context, struct lowering *lowering, LLVMValue
 {
     struct instrumenter *self = context;
     uint32_t first = self->probes.count;
+    add_blocks(&self->flow, lowering, function);
     if (has_attribute(function, "naked") ||
         LLVMGetLinkage(function) == LLVMAvailableExternallyLinkage)
         return;
@@ -119,17 +112,8 @@ static void check_plain_access(struct instrumenter *self, LLVMValueRef access, u
             self, self->nothing, "racecheck_range", widened(self, pointer),
             LLVMBuildSelect(self->builder, changes, long_word(self, size), long_word(self, 0), ""),
             word(self, kind), word(self, site), self->depth);
-    } else if (!self->request->prunes ||
-               !instrument_sweep(self, access, pointer, size, kind, site)) {
-        bool is_small = size <= GRANULE;
-        bool inlines = self->probes.count < MOST_INLINED_CHECKS ||
-                       map_get(&self->loops.loop_of, pointer_key(LLVMGetInstructionParent(access)));
-        CALL_HOOK(self, self->nothing,
-                  !is_small ? "racecheck_range"
-                  : inlines ? "racecheck.access"
-                            : "racecheck_access",
-                  widened(self, pointer), is_small ? word(self, size) : long_word(self, size),
-                  word(self, kind), word(self, site), self->depth);
+    } else {
+        build_check(self, MARKER, single_check(self, pointer, size, kind, site));
     }
 }
 
@@ -150,7 +134,7 @@ static void instrument_access(struct instrumenter *self, const struct probe *pro
     LLVMValueRef access = probe->instruction,
                  pointer = LLVMGetOperand(access, address_operand(access));
     uint32_t size = access_size(self, access);
-    if (!size || !is_pointer(pointer) || map_get(&self->repeated_reads, pointer_key(access)) ||
+    if (!size || !is_pointer(pointer) ||
         ((self->request->prunes || self->request->steers) && cannot_race(self, pointer)))
         return;
     uint32_t site = operand_site(self, probe, address_operand(access), size, (struct code_site){0});
@@ -210,7 +194,7 @@ static bool instrument_call(struct instrumenter *self, const struct probe *probe
         steer_call(self, probe, callee, site);
     if (*callee && LLVMIsDeclaration(LLVMGetCalledValue(call)))
         instrument_library_call(self, probe, callee);
-    if (LLVMIsAMemIntrinsic(call))
+    if (self->request->steers ? LLVMIsAMemIntrinsic(call) != NULL : !may_synchronise(call))
         return false;
     LLVMPositionBuilderBefore(self->builder, call);
     CALL_HOOK(self, self->nothing, "racecheck.call", word(self, site), self->depth);
@@ -241,9 +225,6 @@ void instrument_function(struct instrumenter *self, const struct probed_function
     if (!function->probes.count)
         return;
     const struct probe *first = self->probes.items + function->probes.first;
-    find_quiet_loops(self, function->function);
-    if (self->request->prunes && !self->request->steers)
-        find_repeated_reads(self, function->function);
     /* Before any hook takes an address, which would count as its escape. */
     map_clear(self->arena, &self->private_locals);
     LLVMValueRef start = first_instruction(function->function);
@@ -275,4 +256,24 @@ void instrument_function(struct instrumenter *self, const struct probed_function
     }
     if (calls)
         restore_depth_at_returns(self, function->function);
+}
+
+static bool is_counted(const struct flow *flow, block_id header)
+{
+    struct counted_loop loop;
+    return is_header(flow, header) && describe_loop(flow->cfg, header, &loop) &&
+           loop.test == only_exit(flow, header);
+}
+
+/* A loop that only counts ends by itself, as though no other thread had run meanwhile. */
+void protect_waiting_loops(struct instrumenter *self)
+{
+    const struct flow *flow = &self->flow;
+    for (block_id block = 1; block < flow->blocks.count; block++) {
+        struct id_list before = predecessors_of(flow->cfg, block);
+        if (!before.count || before.items[before.count - 1] < block || is_counted(flow, block))
+            continue;
+        LLVMPositionBuilderBefore(self->builder, first_after_phis(flow->blocks.items[block]));
+        LLVMBuildFence(self->builder, LLVMAtomicOrderingSequentiallyConsistent, true, "");
+    }
 }

@@ -14,12 +14,9 @@ void __libc_free(void *block);
 // NOLINTEND(bugprone-reserved-identifier)
 
 /* A library that allocates is named by the call to it. */
-static struct event at_call(enum event_kind kind, const void *block, size_t size)
+static uint32_t stack_of_call(void)
 {
-    const struct thread_state *self = &racecheck_thread;
-    return (struct event){
-        kind, .address = (uintptr_t)block, size, self->depth ? stack_at(self->depth - 1) : 0,
-        .site = self->depth ? this_process.first_site + (uint32_t)self->calls[self->depth - 1] : 0};
+    return racecheck_thread.depth ? stack_at(racecheck_thread.depth - 1) : 0;
 }
 
 static void *allocated(void *block)
@@ -27,10 +24,12 @@ static void *allocated(void *block)
     struct actor *actor = block ? enter() : NULL;
     if (!actor)
         return block;
-    size_t size = malloc_usable_size(block);
-    submit(actor, at_call(EVENT_ALLOCATE, block, size));
+    uint64_t address = (uintptr_t)block, size = malloc_usable_size(block);
+    uint32_t stack = stack_of_call(), site = site_of_call();
+    announce(actor, EVENT_ALLOCATE, 0, address, size, stack, site);
+    on_allocate(actor, address, size, stack, site);
     if (this_process.is_steered)
-        steer_after_allocation((uintptr_t)block, size);
+        steer_after_allocation(address, size);
     leave();
     return block;
 }
@@ -41,9 +40,11 @@ static void release(void *block)
     struct actor *actor = block ? enter() : NULL;
     if (!actor)
         return;
-    struct event event = at_call(EVENT_FREE, block, malloc_usable_size(block));
-    event.site = code_site_at(event.site)->is_free ? event.site : 0;
-    submit(actor, event);
+    uint64_t address = (uintptr_t)block, size = malloc_usable_size(block);
+    uint32_t stack = stack_of_call(),
+             site = code_site_at(site_of_call())->is_free ? site_of_call() : 0;
+    announce(actor, EVENT_FREE, 0, address, size, stack, site);
+    on_free(actor, address, size, stack, site);
     leave();
 }
 

@@ -2,11 +2,9 @@
 
 #include <sched.h>
 
-#include "runtime/recent_reads.h"
 #include "support/map.h"
 
 enum { KEY_KIND_SHIFT = 56, YIELDS_PER_CHECK = 1024 };
-#define LARGEST_RANGE (INT64_C(1) << 40)
 
 uint64_t make_key(enum key_kind kind, uint64_t first, uint64_t second)
 {
@@ -30,8 +28,9 @@ uint32_t compute_stack(uint32_t depth)
     return stack;
 }
 
-static void record_event(struct event_ring *ring, const struct actor *actor, struct event event)
+void record_event(const struct actor *actor, struct event event)
 {
+    struct event_ring *ring = session()->ring;
     event.address = event.address & KEY_BIT ? event.address : location_of_address(event.address);
     spin_lock(&ring->lock);
     for (unsigned tries = 1; ring->written - ring->read == RING_ENTRIES; tries++) {
@@ -47,9 +46,8 @@ static void record_event(struct event_ring *ring, const struct actor *actor, str
 void submit(struct actor *actor, struct event event)
 {
     if (session()->ring)
-        record_event(session()->ring, actor, event);
-    if (event.kind == EVENT_ALLOCATE)
-        forget_reads(event.address, event.amount);
+        record_event(actor, event);
+    note_event(event.kind, event.address, event.amount);
     detect(actor, &event);
 }
 
@@ -62,86 +60,6 @@ void tell(enum event_kind kind, uint64_t address, uint64_t amount, unsigned flag
                       kind, flags, address, amount,
                       .stack = kind == EVENT_LOCK || kind == EVENT_UNLOCK ? current_stack() : 0});
     leave();
-}
-
-static void watch_closely(struct actor *actor, struct event event)
-{
-    if (session()->options.detector != DETECTOR_OVERLAP) {
-        make_noise_at_access(actor, event.address, event.site);
-        submit(actor, event);
-        return;
-    }
-    uint32_t origin = origin_of(actor, event.stack, event.site);
-    stand_at(actor, location_of_address(event.address), event.amount, event.flags, origin);
-    struct observed_site other = find_overlap(actor);
-    if (other.actor)
-        observe_race(event.address, observed_access(actor, origin, event.flags), other);
-    make_noise_at_access(actor, event.address, event.site);
-    move_on(actor);
-    submit(actor, event);
-}
-
-static bool is_repeated(uint64_t address, uint64_t size, unsigned kind)
-{
-    enum { LONGEST_TRIED = 4 * GRANULE };
-    uint32_t epoch = racecheck_thread.epoch >> 32;
-    if (!epoch || size > LONGEST_TRIED)
-        return false;
-    for (uint64_t part; size; address += part, size -= part) {
-        part = part_within(address, size, GRANULE);
-        if (!is_repeat(epoch, address, (unsigned)part, kind))
-            return false;
-    }
-    return true;
-}
-
-/* Apart from its callers, so that they need save no registers. */
-static __attribute__((noinline)) void check(uint64_t address, uint64_t size, unsigned kind,
-                                            uint32_t site, uint32_t depth)
-{
-    struct actor *actor = enter();
-    if (!actor)
-        return;
-    site += this_process.first_site;
-    if (this_process.sees_every_access)
-        watch_closely(actor, (struct event){EVENT_ACCESS, kind, address, size, stack_at(depth),
-                                            .site = site});
-    else if (!is_repeated(address, size, kind))
-        check_access(actor, address, size, kind, origin_of(actor, stack_at(depth), site));
-    if (!(kind & RECORD_WRITE))
-        remember_read(address, size);
-    leave();
-}
-
-void racecheck_access(uint64_t address, uint32_t size, unsigned kind, uint32_t site, uint32_t depth)
-{
-    if (kind & RECORD_WRITE || !was_read_recently(address, size))
-        check(address, size, kind, site, depth);
-}
-
-void racecheck_range(uint64_t address, int64_t size, unsigned kind, uint32_t site, uint32_t depth)
-{
-    if (size > 0 && size < LARGEST_RANGE &&
-        (kind & RECORD_WRITE || !was_read_recently(address, (uint64_t)size)))
-        check(address, (uint64_t)size, kind, site, depth);
-}
-
-void racecheck_text(const char *text, uint64_t limit, unsigned kind, uint32_t site, uint32_t depth)
-{
-    limit = MIN(limit, LARGEST_RANGE);
-    size_t length = text ? strnlen(text, limit) : 0;
-    if (text)
-        racecheck_range((uintptr_t)text, (int64_t)MIN(length + 1, limit), kind, site, depth);
-}
-
-void racecheck_compare(const char *a, const char *b, uint64_t limit, unsigned are_text,
-                       uint32_t site, uint32_t depth)
-{
-    uint64_t alike = 0;
-    while (alike < limit && a[alike] == b[alike] && (!are_text || a[alike]))
-        alike++;
-    racecheck_range((uintptr_t)a, (int64_t)MIN(alike + 1, limit), 0, site, depth);
-    racecheck_range((uintptr_t)b, (int64_t)MIN(alike + 1, limit), 0, site, depth);
 }
 
 void *racecheck_atomic_begin(uint64_t address)

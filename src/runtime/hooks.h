@@ -4,11 +4,15 @@
 #define RUNTIME_HOOKS_H
 #include "runtime/runtime.h"
 
-HOOK void racecheck_access(uint64_t address, uint32_t size, unsigned kind, uint32_t site,
+/* For one that is known not to be recent. */
+HOOK void racecheck_access(uint64_t address, uint64_t size, unsigned kind, uint32_t site,
                            uint32_t depth);
 /* A size that is not positive, as from a call that failed, is nothing. */
 HOOK void racecheck_range(uint64_t address, int64_t size, unsigned kind, uint32_t site,
                           uint32_t depth);
+/* `count` accesses, each `stride` on from the last. */
+HOOK void racecheck_strides(uint64_t address, uint64_t size, int64_t stride, uint64_t count,
+                            unsigned kind, uint32_t site, uint32_t depth);
 /* A string and its terminator, or at most `limit` bytes of it. */
 HOOK void racecheck_text(const char *text, uint64_t limit, unsigned kind, uint32_t site,
                          uint32_t depth);

@@ -6,6 +6,8 @@
 
 /* Deeper calls share the last entry. */
 enum { DEEPEST_CALL = 1023 };
+/* The lines of memory that a thread remembers reading, and likewise writing. */
+enum { RECENT_LINES = 1 << 16 };
 
 /* A variable, or with no size a function whose address is taken. */
 struct image_symbol {

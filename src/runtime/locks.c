@@ -14,9 +14,29 @@ static void before_lock(void)
 
 static int locked(int status, const volatile void *lock, unsigned flags)
 {
-    if (status == 0 || status == EOWNERDEAD)
-        tell(EVENT_LOCK, (uintptr_t)lock, 0, flags);
+    struct actor *actor = status == 0 || status == EOWNERDEAD ? enter() : NULL;
+    if (!actor)
+        return status;
+    uint32_t stack = current_stack();
+    announce(actor, EVENT_LOCK, flags, (uintptr_t)lock, 0, stack, 0);
+    on_lock(actor, (uintptr_t)lock, flags & LOCKED_FOR_READING, !(flags & LOCKED_BY_TRYING), stack);
+    /* The quick check of an access works nothing out for itself. */
+    if (racecheck_thread.is_quick)
+        held_chain(actor);
+    leave();
     return status;
+}
+
+/* Only the unlock of a lock that is not held needs its stack. */
+static void before_unlock(const volatile void *lock)
+{
+    struct actor *actor = enter();
+    if (!actor)
+        return;
+    uint32_t stack = find_held(actor, (uintptr_t)lock) ? 0 : current_stack();
+    announce(actor, EVENT_UNLOCK, 0, (uintptr_t)lock, 0, stack, 0);
+    on_unlock(actor, (uintptr_t)lock, stack);
+    leave();
 }
 
 static int renewed(int status, const volatile void *lock)
@@ -38,6 +58,8 @@ static int unlocked(int status)
     INTERCEPTOR int name(type *lock)                                                               \
     {                                                                                              \
         before_lock();                                                                             \
+        if (racecheck_thread.epoch)                                                                \
+            prefetch_sync((uintptr_t)lock);                                                        \
         int status = REAL(attempt)(lock);                                                          \
         if (status != 0 && status != EOWNERDEAD) {                                                 \
             begin_wait(WAIT_LOCK, (uintptr_t)lock, NULL, (flags) != 0);                            \
@@ -69,7 +91,7 @@ static int unlocked(int status)
 #define UNLOCK(name, type)                                                                         \
     INTERCEPTOR int name(type *lock)                                                               \
     {                                                                                              \
-        tell(EVENT_UNLOCK, (uintptr_t)lock, 0, 0);                                                 \
+        before_unlock(lock);                                                                       \
         return unlocked(REAL(name)(lock));                                                         \
     }
 
@@ -117,6 +139,6 @@ INTERCEPTOR int ftrylockfile(FILE *stream)
 
 INTERCEPTOR void funlockfile(FILE *stream)
 {
-    tell(EVENT_UNLOCK, (uintptr_t)stream, 0, 0);
+    before_unlock(stream);
     REAL(funlockfile)(stream);
 }

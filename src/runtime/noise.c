@@ -47,6 +47,5 @@ void make_noise_at_synchronisation(void)
 {
     const struct thread_state *self = &racecheck_thread;
     if (self->actor && !self->busy && session()->options.noise)
-        make_noise(self->depth ? this_process.first_site + (uint32_t)self->calls[self->depth - 1]
-                               : 0);
+        make_noise(site_of_call());
 }

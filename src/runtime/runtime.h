@@ -13,33 +13,38 @@
 #define HOOK __attribute__((visibility("default")))
 /* Weak, so that a program may have a function of that name itself. */
 #define INTERCEPTOR __attribute__((visibility("default"), weak))
-#define REAL(name)                                                                                 \
+#define REAL(name) REAL_AS(name, #name)
+#define REAL_AS(like, name)                                                                        \
     __extension__({                                                                                \
         static void *_Atomic real;                                                                 \
         void *found = atomic_load_explicit(&real, memory_order_relaxed);                           \
-        (__typeof__(&(name)))(found ? found : (real = find_real(#name)));                          \
+        (__typeof__(&(like)))(found ? found : (real = find_real(name)));                           \
     })
 
-/* Instrumented code reads the first four members. */
+/* Instrumented code reads the first five members. */
 struct thread_state {
     uint64_t epoch;  /* as a record has it; 0 sends every access to the runtime */
     uint64_t *calls; /* by depth: the site of the call, and above it its stack, once known */
     uint32_t depth;
-    uint64_t recent_reads; /* the distance of its table from SHADOW_ZEROS; at first 0 */
+    bool may_defer; /* a loop's checks until it ends */
+    struct recent *recent;
     bool busy; /* in the runtime: what it calls, or a signal handler does, goes unseen */
     bool ended;
+    bool is_quick; /* it has an epoch, and the detector is `hb` */
     struct actor *actor;
     uint64_t random;
     _Atomic int deferred_signal;      /* it came while the thread was busy */
     _Atomic uint64_t arrived_signals; /* handled, but not yet ordered after their senders */
-    uint64_t epoch_of_reads;          /* of the last that was remembered */
-    uint32_t unremembered_reads;
+    uint64_t epoch_of_lines;          /* of the last that was remembered */
+    uint32_t unremembered, allocations;
+    uint64_t streak; /* calls for accesses, with no other event between them */
 };
 
 struct process_state {
     struct process_record *record; /* NULL until the runtime has started */
     uint32_t first_site;
     bool sees_every_access; /* for noise, overlaps or a trace */
+    enum detector detector;
     bool is_steered, is_first;
 };
 
@@ -77,6 +82,10 @@ static inline void leave(void)
 {
     struct thread_state *self = &racecheck_thread;
     self->epoch = this_process.sees_every_access ? 0 : (uint64_t)self->actor->epoch << 32;
+    /* Under `predict`, a read in a critical section can order the accesses after it. */
+    self->may_defer =
+        self->epoch && !(this_process.detector == DETECTOR_PREDICT && self->actor->held_count);
+    self->is_quick = self->epoch && this_process.detector == DETECTOR_HB;
     atomic_signal_fence(memory_order_seq_cst);
     self->busy = false;
     atomic_signal_fence(memory_order_seq_cst);
@@ -86,20 +95,53 @@ static inline void leave(void)
 
 /* hooks.c */
 uint32_t compute_stack(uint32_t depth);
-/* Between `enter` and `leave`. */
+/* Both between `enter` and `leave`. */
+void record_event(const struct actor *actor, struct event event);
 void submit(struct actor *actor, struct event event);
 /* From an interceptor: enters, adds the stack if it is of use, submits and leaves. */
 void tell(enum event_kind kind, uint64_t address, uint64_t amount, unsigned flags);
 
+/* recent.c */
+void forget_accesses(uint64_t address, uint64_t size);
+
+static inline void note_event(enum event_kind kind, uint64_t address, uint64_t amount)
+{
+    if (kind == EVENT_ALLOCATE)
+        forget_accesses(address, amount);
+    racecheck_thread.streak = 0;
+}
+
+/* The first half of `submit`, for the commonest events, which then go straight to their rules. */
+static inline void announce(const struct actor *actor, enum event_kind kind, unsigned flags,
+                            uint64_t address, uint64_t amount, uint32_t stack, uint32_t site)
+{
+    if (session()->ring)
+        record_event(actor, (struct event){kind, flags, address, amount, stack, .site = site});
+    note_event(kind, address, amount);
+}
+
+/* 0 if it has not been worked out. */
+static inline uint32_t known_stack(uint32_t depth)
+{
+    return depth ? (uint32_t)(racecheck_thread.calls[depth - 1] >> 32) : 0;
+}
+
 static inline uint32_t stack_at(uint32_t depth)
 {
-    uint32_t known = depth ? (uint32_t)(racecheck_thread.calls[depth - 1] >> 32) : 0;
+    uint32_t known = known_stack(depth);
     return known || !depth ? known : compute_stack(depth);
 }
 
 static inline uint32_t current_stack(void)
 {
     return stack_at(racecheck_thread.depth);
+}
+
+/* Of the call that the program is in; 0 if there is none. */
+static inline uint32_t site_of_call(void)
+{
+    const struct thread_state *self = &racecheck_thread;
+    return self->depth ? this_process.first_site + (uint32_t)self->calls[self->depth - 1] : 0;
 }
 
 /* The kinds of thing outside memory that events can be about. */
@@ -151,7 +193,15 @@ int end_process(int status);
 void bequeath_variable(const char *name, const char *value);
 uint64_t spawn_key(void);
 
-/* channels.c: at exit. False if it could not tell which are open. */
+/* channels.c */
+/* At the end of the data, the writers have closed their ends or exited. */
+enum news { NEWS_READ, NEWS_WAITING, NEWS_END };
+/* Orders this thread after the writes that it now knows of. */
+void follow_channel(int descriptor, enum news news);
+/* Of a size that is not known. */
+void before_unseen_write(int descriptor);
+void before_closing(int descriptor);
+/* At exit. False if it could not tell which are open. */
 bool before_closing_all(void);
 
 /* files.c */

@@ -53,6 +53,7 @@ static void start(int argument_count, char **arguments, char **environment)
                                         image->strings, image->string_bytes);
     this_process.sees_every_access =
         options->noise || options->detector == DETECTOR_OVERLAP || session()->ring;
+    this_process.detector = options->detector;
     this_process.is_steered = session()->plan.target_count && session()->plan.image == image->hash;
     if (!options->supervised)
         on_observation = report_observation;

@@ -5,13 +5,13 @@
 #include <stdlib.h>
 #include <threads.h>
 
-#include "runtime/recent_reads.h"
+#include "runtime/recent.h"
 #include "support/map.h"
 
 /* Code that runs outside any known thread writes its calls here, and nothing reads them. */
 static uint64_t unread_calls[DEEPEST_CALL + 1];
 
-_Thread_local struct thread_state racecheck_thread = {.calls = unread_calls};
+_Thread_local struct thread_state racecheck_thread = {.calls = unread_calls, .recent = NO_RECENT};
 
 static struct {
     spinlock lock;
@@ -76,10 +76,11 @@ static void on_thread_end(void *rounds_left)
         observe_kept_locks(actor);
     submit(actor, (struct event){.kind = EVENT_END});
     uint64_t *calls = self->calls;
-    uint64_t recent_reads = self->recent_reads;
-    *self = (struct thread_state){.calls = unread_calls, .busy = true, .ended = true};
+    struct recent *recent = self->recent;
+    *self = (struct thread_state){
+        .calls = unread_calls, .recent = NO_RECENT, .busy = true, .ended = true};
     free(calls);
-    free_recent_reads(recent_reads);
+    free_recent(recent);
 }
 
 void become(struct actor *actor)

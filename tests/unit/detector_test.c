@@ -132,6 +132,45 @@ static void a_predicted_race_hides_nothing_in_a_long_stretch(void **state)
     close_scene(&scene);
 }
 
+/* Gives the site of the earlier access in the latest new race, or 0. */
+static uint32_t races_with(struct actor *actor, unsigned kind, uint64_t offset, uint64_t size,
+                           uint32_t site)
+{
+    const struct observation *before = session()->observations;
+    detect(actor, &(struct event){EVENT_ACCESS, kind, SCENE_MEMORY + offset, size, .site = site});
+    const struct observation *race = session()->observations;
+    return race == before ? 0 : chain_at(race->sites[1].stack)->site;
+}
+
+static void a_granule_has_its_spans_write_until_it_has_its_own(void **state)
+{
+    (void)state;
+    struct scene scene = open_scene(DETECTOR_HB, 2);
+    struct actor *writer = scene.threads[0], *reader = scene.threads[1];
+    races_with(writer, WRITE, 8, 1, 1);
+    races_with(writer, WRITE, 0, 2 * (uint64_t)SPAN, 2);
+    advance(writer);
+    races_with(writer, WRITE, 16, 4, 3);
+    assert_int_equal(races_with(reader, READ, 8, 1, 4), 2);
+    assert_int_equal(races_with(reader, READ, 16, 4, 5), 3);
+    assert_int_equal(races_with(reader, READ, 20, 4, 6), 2);
+    clear_shadow(SCENE_MEMORY + SPAN, GRANULE);
+    assert_int_equal(races_with(reader, WRITE, SPAN, GRANULE, 7), 0);
+    close_scene(&scene);
+}
+
+static void each_byte_of_a_shared_record_keeps_its_own_site(void **state)
+{
+    (void)state;
+    struct scene scene = open_scene(DETECTOR_HB, 2);
+    for (uint32_t byte = 0; byte < GRANULE; byte++)
+        races_with(scene.threads[0], WRITE, byte, 1, 1 + byte);
+    assert_false(load_record(&cells_at(chunk_of(SCENE_MEMORY), SCENE_MEMORY)->records[1]));
+    for (uint32_t byte = 0; byte < GRANULE; byte++)
+        assert_int_equal(races_with(scene.threads[1], READ, byte, 1, 20), 1 + byte);
+    close_scene(&scene);
+}
+
 static bool races_under(struct actor *actor, unsigned lock, unsigned kind)
 {
     act_on(actor, EVENT_LOCK, lock, 0);
@@ -197,6 +236,8 @@ int run_detector_tests(void)
         cmocka_unit_test(order_survives_the_end_of_a_slots_time),
         cmocka_unit_test(a_predicted_race_orders_what_came_before_it_and_no_more),
         cmocka_unit_test(a_predicted_race_hides_nothing_in_a_long_stretch),
+        cmocka_unit_test(a_granule_has_its_spans_write_until_it_has_its_own),
+        cmocka_unit_test(each_byte_of_a_shared_record_keeps_its_own_site),
         cmocka_unit_test(lockset_wants_one_lock_throughout),
         cmocka_unit_test(gates_and_families_rule_out_lock_cycles)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,8 +3,6 @@
  * Where the order of the writes to a pipe or a socket pair is known, the bytes still waiting after
  * a read tell which writes it cannot have got. Anywhere else a read follows all writes so far,
  * which can hide a race but never makes one up. */
-#include <stdio.h>
-#include <stdio_ext.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/ioctl.h>
@@ -121,26 +119,32 @@ static void follow_writes_read(struct actor *actor, const struct channel *channe
         follow_write(actor, channel, i % KNOWN_WRITES);
 }
 
-/* At the end of the data, the writers have closed their ends or exited. */
-static ssize_t got(int descriptor, ssize_t size)
+void follow_channel(int descriptor, enum news news)
 {
-    struct actor *actor = size >= 0 ? enter() : NULL;
+    struct actor *actor = enter();
     if (!actor)
-        return size;
+        return;
     struct channel *channel = channel_of(descriptor, false);
     if (channel) {
-        int waiting = 0;
+        int waiting = 0, cause = errno;
         spin_lock(&channel->lock);
-        if (size && channel->is_exact && channel->count &&
-            ioctl(descriptor, FIONREAD, &waiting) == 0)
-            follow_writes_read(actor, channel, (uint64_t)waiting);
+        if (news != NEWS_END && channel->is_exact && channel->count &&
+            ioctl(descriptor, FIONREAD, &waiting) == 0 && (waiting || news == NEWS_READ))
+            follow_writes_read(actor, channel, (uint64_t)waiting - (news == NEWS_WAITING));
         else
             follow_write(actor, channel, ALL_WRITES);
         spin_unlock(&channel->lock);
+        errno = cause;
     }
     leave();
-    if (channel && !size)
+    if (channel && news == NEWS_END)
         join_vanished_processes();
+}
+
+static ssize_t got(int descriptor, ssize_t size)
+{
+    if (size >= 0)
+        follow_channel(descriptor, size ? NEWS_READ : NEWS_END);
     return size;
 }
 
@@ -224,10 +228,22 @@ INTERCEPTOR int eventfd_read(int descriptor, eventfd_t *value)
     return status;
 }
 
-INTERCEPTOR int close(int descriptor)
+void before_unseen_write(int descriptor)
+{
+    struct channel *channel = before_write(descriptor, 1).channel;
+    if (channel)
+        channel->is_exact = false;
+}
+
+void before_closing(int descriptor)
 {
     before_write(descriptor, 0);
     before_closing_file(descriptor);
+}
+
+INTERCEPTOR int close(int descriptor)
+{
+    before_closing(descriptor);
     return REAL(close)(descriptor);
 }
 
@@ -241,44 +257,3 @@ bool before_closing_all(void)
         before_write(descriptor, 0);
     return count;
 }
-
-/* A stream's own reads and writes cannot be seen, only the calls that are sure to cause them. */
-static void before_flush(FILE *stream)
-{
-    struct channel *channel =
-        stream && __fpending(stream) ? before_write(stream->_fileno, 1).channel : NULL;
-    if (channel)
-        channel->is_exact = false;
-}
-
-INTERCEPTOR int fflush(FILE *stream)
-{
-    before_flush(stream);
-    return REAL(fflush)(stream);
-}
-
-INTERCEPTOR int fclose(FILE *stream)
-{
-    before_flush(stream);
-    before_write(stream->_fileno, 0);
-    before_closing_file(stream->_fileno);
-    return REAL(fclose)(stream);
-}
-
-/* Unless it was served from what the buffer already held, it has read. */
-#define STREAM_READER(type, name, parameters, arguments)                                           \
-    INTERCEPTOR type name parameters                                                               \
-    {                                                                                              \
-        const char *before = stream->_IO_read_ptr, *end = stream->_IO_read_end;                    \
-        type result = REAL(name) arguments;                                                        \
-        if (stream->_IO_read_ptr <= before || stream->_IO_read_end != end)                         \
-            got(stream->_fileno, !feof_unlocked(stream));                                          \
-        return result;                                                                             \
-    }
-
-// clang-format off
-STREAM_READER(int, fgetc, (FILE *stream), (stream))
-STREAM_READER(char *, fgets, (char *line, int size, FILE *stream), (line, size, stream))
-STREAM_READER(size_t, fread, (void *data, size_t size, size_t count, FILE *stream),
-              (data, size, count, stream))
-// clang-format on

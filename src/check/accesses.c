@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "check/lazy_initialisation.h"
+#include "check/guarded_code.h"
 #include "check/remote.h"
 
 /* A pointer with more objects than this is taken to say little about which one it is. */
@@ -239,8 +239,7 @@ static struct access describe_access(struct checker *checker, path_node_id node,
                            node,
                            address_member(checker->program, address),
                            .flags = origin_flags(checker, address) |
-                                    (indexed ? ACCESS_VARIABLE_INDEX : 0) |
-                                    (is_initialised_early(checker, value) ? ACCESS_REMOTE : 0),
+                                    (indexed ? ACCESS_VARIABLE_INDEX : 0),
                            .own = datum.own,
                            .kind = kind,
                            .shift = datum.shift};
@@ -395,7 +394,11 @@ static void fold(struct checker *checker, struct extent *extent, uint32_t id, vi
             {class.moment.thread, class.moment.lifetimes, 1}, .kind = class.kind, .alone = true};
     else
         class.guards = known_guards(checker, id, visit, extent->target);
-    class.flags |= is_remote(checker, visit) ? ACCESS_REMOTE : 0;
+    class.flags |=
+        is_remote(checker, visit) ||
+                (!class.alone && is_guarded_from(checker, access->value, class.moment.thread))
+            ? ACCESS_REMOTE
+            : 0;
     struct access_class key = class;
     bool crowded = extent->classes.count >= MOST_EXACT_CLASSES &&
                    !map_get(&index->class_of, hash_words(&key, sizeof key));

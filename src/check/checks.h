@@ -40,7 +40,7 @@ struct checker {
     set_id signalling_semaphores;   /* targets; posted without being held, so no locks */
     struct map leaked_trails, correlated_locks; /* see leaks.h */
     bool *remote_visits;                        /* see remote.h */
-    bool *early_blocks;                         /* see lazy_initialisation.h */
+    uint8_t *audiences;                         /* by block; see guarded_code.h */
     const char **thread_names;
     VEC(struct related_values) related;
 };

@@ -180,11 +180,22 @@ bool holds_own_lock(const struct checker *checker, const struct access_class *cl
     return false;
 }
 
+static bool rests_on_racy_flag(struct checker *checker, const struct guard *guard)
+{
+    const id_vec *flags = &checker->paths->idioms->plain_flags;
+    if (!sets_may_alias(checker->memory, guard->condition, checker->threads->distrusted))
+        return false;
+    for (uint32_t i = 0; i < flags->count; i++)
+        if (sets_may_alias(checker->memory, guard->condition, flags->items[i]))
+            return true;
+    return false;
+}
+
 bool is_real_guard(struct checker *checker, const struct guard *guard)
 {
     return !(guard->kind == LOCK_SEMAPHORE &&
              sets_may_alias(checker->memory, guard->targets, checker->signalling_semaphores)) &&
-           !sets_may_alias(checker->memory, guard->condition, checker->threads->distrusted);
+           !rests_on_racy_flag(checker, guard);
 }
 
 struct side {

@@ -1,17 +1,17 @@
 #include "check/remote.h"
 
-#include "check/lazy_initialisation.h"
+#include "check/guarded_code.h"
 
 /* A call through a pointer costs 1 if it has several targets, and 2 if it has many. Each step
  * within a tangle of functions costs 1 more. */
 enum { MANY_TARGETS = 8, TOO_COSTLY = 4 };
 
-static uint32_t cost_of_call(const struct checker *checker, path_node_id node, bool is_main)
+static uint32_t cost_of_call(const struct checker *checker, path_node_id node, thread_id thread)
 {
     value_id call = node_at(checker->paths, node)->last;
-    if (is_initialised_early(checker, call))
+    if (is_guarded_from(checker, call, thread))
         return TOO_COSTLY;
-    if (is_main)
+    if (!thread_at(checker->threads, thread)->creation)
         return 0;
     if (is_crash_report(checker->paths, call,
                         instance_at(checker->paths, first_edge(checker->paths, node)->callee)
@@ -43,9 +43,7 @@ static void spread(struct checker *checker, struct map *budgets, thread_id threa
              edge = edge_at(checker->paths, edge->next)) {
             if (edge->kind != EDGE_ENTER)
                 continue;
-            cost = cost == UINT32_MAX ? cost_of_call(checker, nodes->items[i],
-                                                     !thread_at(checker->threads, thread)->creation)
-                                      : cost;
+            cost = cost == UINT32_MAX ? cost_of_call(checker, nodes->items[i], thread) : cost;
             if (cost < budget)
                 spread(checker, budgets, thread, edge->callee, budget - cost);
         }

@@ -47,7 +47,8 @@ static const struct {
     [REASON_GROUP_LOCK] = {NULL, "the first reader seems to hold the lock for all readers"},
     [REASON_TURN] = {NULL, "each thread seems to have waited for its turn"},
     [REASON_SET_UP] =
-        {NULL, "one side sets up one of many such objects, which is probably not in use yet"},
+        {NULL,
+         "one side sets up or tears down one of many such objects, which is probably not in use"},
 
     [REASON_SIGNAL_HANDLER] = {NULL,
                                "one side is a signal handler, which may never run at that point"},
@@ -56,9 +57,10 @@ static const struct {
          "one side is a callback, which the code that was given it may never run beside the other"},
     [REASON_UNTRACKED_THREAD] =
         {NULL, "too many chains of calls start this thread to work out when it runs"},
-    [REASON_REMOTE_CODE] = {NULL, "the thread comes here only through several uncertain calls, "
-                                  "while it crashes, or if a lazy "
-                                  "initialisation did not run before the threads started"},
+    [REASON_REMOTE_CODE] =
+        {NULL,
+         "the thread comes here only through several uncertain calls, "
+         "while it crashes, or past a test that is meant for the main thread or for start-up"},
     [REASON_LOCKED_STATE] = {NULL, "glibc locks this state, though POSIX does not promise it"},
     [REASON_TYPES_DIFFER] =
         {NULL, "the two see the memory as different types, so they are probably different objects"},
@@ -320,8 +322,11 @@ static struct verdict by_once(struct checker *checker, const struct conflict *co
 static bool members_clash(const struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    if (!((a->flags | b->flags) & ACCESS_AMBIGUOUS) || a->member == b->member)
+    if (!((a->flags | b->flags) & ACCESS_AMBIGUOUS))
         return false;
+    if (a->member == b->member)
+        return !a->member && !((a->flags | b->flags) & ACCESS_BY_LIBRARY) &&
+               conflict->extents[0]->size != conflict->extents[1]->size;
     if (a->member && b->member)
         return !((a->flags | b->flags) & ACCESS_BY_LIBRARY) ||
                (member_at(checker->program, a->member)->size ==

@@ -11,5 +11,6 @@ struct idioms *find_idioms(struct values *values)
     find_conditional_locks(idioms);
     find_atomic_locks(idioms);
     find_flags(idioms);
+    find_barriers(idioms);
     return idioms;
 }

@@ -33,7 +33,8 @@ struct idioms {
     VEC(struct flag_test) flag_tests;
     struct map flag_test_of;  /* branch -> index */
     struct map waiting_loops; /* the loops around a condition wait */
-    int8_t *lock_balance;     /* by function; see `lock_balance` */
+    struct map barrier_functions;
+    int8_t *lock_balance; /* by function; see `lock_balance` */
 };
 
 struct idioms *find_idioms(struct values *values);
@@ -49,6 +50,9 @@ value_id tested_load(const struct program *program, value_id condition);
 void find_atomic_locks(struct idioms *idioms);
 /* Whether an atomic has this VALUE_ACQUIRE or VALUE_RELEASE order, by itself or by a fence. */
 bool has_order(const struct program *program, value_id atomic, unsigned order);
+
+/* barriers.c */
+void find_barriers(struct idioms *idioms);
 
 /* flags.c */
 void find_flags(struct idioms *idioms);

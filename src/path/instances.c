@@ -196,12 +196,27 @@ static uint32_t instance_limit(const struct paths *paths, frame_id frame)
     return paths->budget > 0 && !(summary->traits & FRAME_TANGLED) ? limit : 0;
 }
 
+/* A null callback is kept, or the callee would run every callback that it is ever given. */
+static bool is_absent_callback(struct paths *paths, frame_id frame, uint32_t index,
+                               struct datum argument)
+{
+    struct pointers *pointers = paths->values->pointers;
+    if (argument.certainty != KNOWN_NUMBER || argument.number || argument.targets || argument.own)
+        return false;
+    struct id_list any = set_items(
+        &pointers->memory.sets,
+        points_to(pointers, frame, frame_function(pointers, frame)->values.first + index));
+    return any.count && object_of(&pointers->memory, any.items[0])->kind == OBJECT_FUNCTION;
+}
+
 /* Precision goes in steps: first the numbers, then the targets, and last the ownership. */
 static void generalise(struct paths *paths, frame_id frame, struct datum *arguments)
 {
     const struct function *function = frame_function(paths->values->pointers, frame);
     uint32_t used = paths->summaries[frame].instance_count, limit = instance_limit(paths, frame);
     for (uint32_t i = 0; used >= limit && i < function->parameter_count; i++) {
+        if (is_absent_callback(paths, frame, i, arguments[i]))
+            continue;
         arguments[i].number = arguments[i].certainty = 0;
         if (used >= 2 * limit)
             arguments[i].targets =

@@ -142,8 +142,9 @@ static struct order across_runs(struct threads *threads, thread_id common, threa
         enum overlap left = thread->restarted ? survival(threads, a, common) : APART;
         enum overlap right = thread->restarted ? survival(threads, b, common) : APART;
         if (thread->many || left == TOGETHER || right == TOGETHER)
-            return (struct order){.by = takes_turns(threads, a, common) &&
-                                                takes_turns(threads, b, common)
+            return (struct order){.by = (a != common || b != common) &&
+                                                (a == common || takes_turns(threads, a, common)) &&
+                                                (b == common || takes_turns(threads, b, common))
                                             ? ORDERED_BY_LIFETIME
                                             : UNORDERED,
                                   .across = common};

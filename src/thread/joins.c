@@ -310,8 +310,8 @@ static void find_joins_ahead(struct threads *threads, frame_id frame)
     }
 }
 
-/* `if (worker->started) join(...)` and `if (!pool) return;` skip the join only when there is
- * nothing to join. A test of a plain number may skip it for any reason. */
+/* `if (worker->started) join(...)`, `if (is_running(worker))` and `if (!pool) return;` skip the
+ * join only when there is nothing to join. A test of a plain number may skip it for any reason. */
 static bool tests_state(const struct program *program, const struct value *branch)
 {
     bool negated = false;
@@ -320,7 +320,9 @@ static bool tests_state(const struct program *program, const struct value *branc
     if (condition->op == OP_COMPARE)
         return tested_load(program, condition->a) ||
                value_at(program, condition->a)->flags & VALUE_POINTER;
-    return condition->flags & VALUE_POINTER || condition->op == OP_PHI ||
+    bool asks_object = condition->op == OP_CALL && condition->number == 1 &&
+                       value_at(program, argument_of(program, condition, 0))->flags & VALUE_POINTER;
+    return asks_object || condition->flags & VALUE_POINTER || condition->op == OP_PHI ||
            tested_load(program, branch->a);
 }
 

@@ -315,6 +315,6 @@ struct order order_by_barriers(struct threads *threads, struct moment a, struct 
     if (size > 0 && parties > size)
         return (struct order){.by = UNORDERED};
     return (struct order){ORDERED_BY_BARRIER,
-                          .proved = parties == size &&
+                          .proved = size > 0 && parties == size &&
                                     barriers == thread_at(threads, b.thread)->barriers};
 }

@@ -96,6 +96,11 @@ static signals_id then(struct threads *threads, signals_id state, enum step step
     return signals_compose(threads, state, state_id(threads, effect));
 }
 
+static signals_id next_phase(struct threads *threads, signals_id state)
+{
+    return signals_compose(threads, state, state_id(threads, (struct signals){.phases = 2}));
+}
+
 static set_id address_targets(struct threads *threads, instance_id instance, value_id access)
 {
     struct values *values = threads->values;
@@ -199,7 +204,7 @@ static signals_id apply_effect(struct threads *threads, path_node_id node,
         state = then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_TICKET_TURN, 0, 0));
         return then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_ARGUMENT_TURN, 0, 0));
     case EFFECT_BARRIER_WAIT:
-        return signals_compose(threads, state, state_id(threads, (struct signals){.phases = 2}));
+        return next_phase(threads, state);
     case EFFECT_JOIN_THREAD:
         return then(threads, state, STEP_PASS,
                     token_for(threads, TOKEN_JOIN,
@@ -225,6 +230,9 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
         signals_id at_exit = callee ? callee[node_at(threads->paths, edge->callee_exit)->index] : 0;
         /* Within recursion the exit may not be solved yet. */
         state = at_exit ? signals_compose(threads, state, at_exit) : state;
+        if (map_get(&threads->paths->idioms->barrier_functions,
+                    instance_function(threads->paths, edge->callee)))
+            state = next_phase(threads, state);
     }
     if (edge->kind == EDGE_FLOW && edge->successor != NO_SUCCESSOR)
         state = apply_branch(threads, node, edge->successor, state);

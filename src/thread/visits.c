@@ -286,7 +286,9 @@ static void note_effect(struct search *search, struct moment moment, path_node_i
                     hash_mix(pair_key(tokens[i], 2 * id + is_early)) ^ value))
             VEC_PUSH(threads->arena, threads->signallers,
                      (struct signaller){tokens[i], id, value, is_early});
-    if (edge->effect == EFFECT_BARRIER_WAIT)
+    if (edge->effect == EFFECT_BARRIER_WAIT ||
+        (edge->effect == EFFECT_CONDITION_WAIT &&
+         map_get(&threads->paths->idioms->barrier_functions, function_of(threads->program, value))))
         thread->barriers = set_union(&threads->values->memory->sets, thread->barriers,
                                      only_lock(threads->paths, edge->subject)->targets);
     thread->has_cleanup |= edge->effect == EFFECT_PUSH_CLEANUP;

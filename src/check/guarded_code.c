@@ -1,4 +1,4 @@
-#include "check/lazy_initialisation.h"
+#include "check/guarded_code.h"
 
 struct arm {
     block_id first;
@@ -125,41 +125,150 @@ static void find_blocks_run_alone(struct finder *finder)
     }
 }
 
-static void mark_arm(struct checker *checker, block_id first)
+static void mark_arm(struct checker *checker, block_id first, enum audience audience)
 {
     const struct program *program = checker->program;
     block_id end = range_end(function_at(program, block_at(program, first)->function)->blocks);
     for (block_id block = first; block < end; block++)
-        checker->early_blocks[block] |= dominates(checker->values->cfg, first, block);
+        if (dominates(checker->values->cfg, first, block))
+            checker->audiences[block] = (uint8_t)MAX(checker->audiences[block], audience);
 }
 
-void find_lazy_initialisations(struct checker *checker)
+static bool wakes_threads(const struct checker *checker, value_id id, unsigned depth)
+{
+    const struct value *value = value_at(checker->program, id);
+    if (value->op != OP_CALL)
+        return writes_memory(value) && value->flags & VALUE_RELEASE;
+    enum effect effect = call_effect(checker->values, value);
+    struct range body =
+        function_at(checker->program, direct_callee(checker->program, value))->values;
+    for (value_id at = body.first; depth && at < range_end(body); at++)
+        if (wakes_threads(checker, at, depth - 1))
+            return true;
+    return effect == EFFECT_CREATE_THREAD || effect == EFFECT_SEMAPHORE_POST ||
+           effect == EFFECT_BARRIER_WAIT;
+}
+
+/* Whether the function of a store goes on to wake threads, and then clears the flag. */
+static bool opens_phase(const struct checker *checker, value_id store)
+{
+    const struct program *program = checker->program;
+    struct terms *terms = checker->values->terms;
+    value_id end = range_end(function_at(program, function_of(program, store))->values);
+    bool woken = false;
+    for (value_id id = store + 1; id < end; id++) {
+        const struct value *value = value_at(program, id);
+        if (value->op == OP_STORE &&
+            term_of(terms, value->a) == term_of(terms, value_at(program, store)->a))
+            return woken && is_zero(value_at(program, value->b));
+        woken = woken || wakes_threads(checker, id, 1);
+    }
+    return false;
+}
+
+static bool marks_parallel_phase(const struct finder *finder, struct range arms)
+{
+    const struct checker *checker = finder->checker;
+    bool is_set = false;
+    for (const struct write *write = NULL;
+         (write = next_write(checker->values, finder->arms.items[arms.first].flag, 1, write));) {
+        const struct value *store = value_at(checker->program, write->value),
+                           *stored = value_at(checker->program, store->b);
+        if (store->op != OP_STORE || stored->op != OP_CONSTANT ||
+            (stored->number &&
+             (!opens_phase(checker, write->value) || is_inside(finder, arms, write->value, 0))))
+            return false;
+        is_set |= stored->number != 0;
+    }
+    return is_set;
+}
+
+static bool is_call_to(const struct program *program, value_id id, const char *name)
+{
+    function_id callee = direct_callee(program, value_at(program, id));
+    return callee && function_has_name(program, callee, name);
+}
+
+static bool is_main_thread_id(const struct finder *finder, value_id id)
+{
+    const struct checker *checker = finder->checker;
+    const struct value *load = value_at(checker->program, id);
+    target_id place = load->op == OP_LOAD
+                          ? concrete_lock(checker->locksets, any_targets(checker->values, load->a))
+                          : 0;
+    bool is_set = false;
+    for (const struct write *write = NULL;
+         place && (write = next_write(checker->values, place, 1, write));) {
+        const struct value *store = value_at(checker->program, write->value);
+        if (store->op == OP_STORE && !(is_call_to(checker->program, store->b, "pthread_self") &&
+                                       finder->runs_alone[store->block]))
+            return false;
+        is_set |= store->op == OP_STORE;
+    }
+    return is_set;
+}
+
+static void note_identity_test(struct finder *finder, block_id block)
+{
+    const struct program *program = finder->checker->program;
+    bool negated = false;
+    value_id id = plain_condition(program, terminator_of(program, block)->a, &negated);
+    const struct value *test = value_at(program, id);
+    value_id sides[] = {test->a, test->b};
+    if (is_call_to(program, id, "pthread_equal")) {
+        sides[0] = argument_of(program, test, 0);
+        sides[1] = argument_of(program, test, 1);
+    } else if (test->op == OP_COMPARE &&
+               (test->detail == COMPARE_EQUAL || test->detail == COMPARE_UNEQUAL)) {
+        negated ^= test->detail == COMPARE_UNEQUAL;
+    } else {
+        return;
+    }
+    block_id first = successors_of(program, block).items[negated];
+    for (int i = 0; i < 2; i++)
+        if (is_call_to(program, sides[i], "pthread_self") && is_main_thread_id(finder, sides[!i]) &&
+            edge_dominates(finder->checker->values->cfg, block, negated, first))
+            mark_arm(finder->checker, first, MAIN_THREAD_ONLY);
+}
+
+static void judge_arms(const struct finder *finder, struct range arms)
+{
+    enum audience audience =
+        is_set_early(finder, arms) &&
+                goes_on(finder->checker->values->cfg, finder->arms.items[arms.first].first)
+            ? BEFORE_THREADS_ONLY
+        : marks_parallel_phase(finder, arms) ? MAIN_THREAD_ONLY
+                                             : ANY_THREAD;
+    for (uint32_t i = arms.first; audience && i < range_end(arms); i++)
+        mark_arm(finder->checker, finder->arms.items[i].first, audience);
+}
+
+void find_guarded_code(struct checker *checker)
 {
     const struct program *program = checker->program;
     struct finder finder = {
         checker, .runs_alone = ARENA_ARRAY(checker->arena, bool, program->blocks.count),
         .calls_to = ARENA_ARRAY(checker->arena, id_vec, program->functions.count)};
-    checker->early_blocks = ARENA_ARRAY(checker->arena, bool, program->blocks.count);
+    checker->audiences = ARENA_ARRAY(checker->arena, uint8_t, program->blocks.count);
+    find_blocks_run_alone(&finder);
     for (value_id id = 1; id < program->values.count; id++) {
         const struct value *value = value_at(program, id);
         if ((value->op != OP_BRANCH && value->op != OP_CALL) ||
             !checker->values->frames_of[function_of(program, id)].count)
             continue;
-        if (value->op == OP_BRANCH)
+        if (value->op == OP_BRANCH) {
             note_arm(&finder, value->block);
-        else if (direct_callee(program, value))
+            note_identity_test(&finder, value->block);
+        } else if (direct_callee(program, value)) {
             VEC_PUSH(checker->arena, finder.calls_to[direct_callee(program, value)], id);
+        }
     }
-    find_blocks_run_alone(&finder);
     VEC_SORT(finder.arms, compare_flags);
     for (struct range arms = {0}; arms.first < finder.arms.count;
          arms = (struct range){range_end(arms), 0}) {
         while (range_end(arms) < finder.arms.count &&
                finder.arms.items[range_end(arms)].flag == finder.arms.items[arms.first].flag)
             arms.count++;
-        if (is_set_early(&finder, arms) &&
-            goes_on(checker->values->cfg, finder.arms.items[arms.first].first))
-            for (uint32_t i = arms.first; i < range_end(arms); i++)
-                mark_arm(checker, finder.arms.items[i].first);
+        judge_arms(&finder, arms);
     }
 }

@@ -315,6 +315,14 @@ static struct verdict by_once(struct checker *checker, const struct conflict *co
                 set_only(&checker->memory->sets, guards.items[i].targets))
                 return claim(REASON_ONCE,
                              concrete_lock(checker->locksets, guards.items[i].targets));
+        for (uint32_t i = 0; i < guards.count; i++)
+            if (guards.items[i].kind == LOCK_ONCE &&
+                (has_passed_once(checker->threads, conflict->classes[side]->moment,
+                                 guards.items[i].targets) ||
+                 precedes_thread_of_once(checker->threads, conflict->classes[side]->moment,
+                                         conflict->classes[!side]->moment.thread,
+                                         guards.items[i].targets)))
+                return possible(REASON_ONCE);
     }
     return LIKELY;
 }

@@ -36,6 +36,9 @@ struct order order_by_barriers(struct threads *threads, struct moment a, struct 
 struct order order_of(struct threads *threads, struct moment a, struct moment b, bool reused);
 /* Whether `b` has passed the one-time initialisation with this control. */
 bool has_passed_once(struct threads *threads, struct moment b, set_id control);
+/* For `a` inside the one-time initialisation with this control: whether that cannot run beside `b`,
+ * because it has yet to start `b`'s thread, or has started `a`'s own. */
+bool precedes_thread_of_once(struct threads *threads, struct moment a, thread_id b, set_id control);
 /* The turn that each of two moments has waited for and not yet passed on, or NULL. */
 const struct token *common_turn(struct threads *threads, struct moment a, struct moment b);
 /* Whether a thread may still run when its ancestor has ended. */

@@ -1,12 +1,13 @@
-#include <malloc.h>
+
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
-#include <sys/mman.h>
+
 #include <unistd.h>
 
 #include "cli/commands.h"
 #include "report/report.h"
+#include "support/allocator.h"
 #include "support/file.h"
 
 /* The analysis recurses along call chains. Only the pages that it touches are ever backed. */
@@ -68,23 +69,6 @@ static void run_on_large_stack(struct invocation *invocation)
     else
         run(invocation);
     pthread_attr_destroy(&attributes);
-}
-
-/* Page faults would be a fifth of a short run. So the heap grows in large steps, keeps what is
- * freed, and asks for huge pages for its first step. All of this is only advice. */
-static void tune_allocator(void)
-{
-    enum { LARGEST_THRESHOLD = 32 << 20, STEP = 256 << 20, HUGE_PAGE = 2 << 20 };
-    mallopt(M_ARENA_MAX, 1);
-    mallopt(M_MMAP_THRESHOLD, LARGEST_THRESHOLD);
-    mallopt(M_TRIM_THRESHOLD, INT32_MAX);
-    mallopt(M_TOP_PAD, STEP);
-    char *start = sbrk(0);
-    void *volatile first_step = malloc(HUGE_PAGE);
-    size_t size = (size_t)((char *)sbrk(0) - start), skipped = -(uintptr_t)start % HUGE_PAGE;
-    if (size > skipped)
-        madvise(start + skipped, size - skipped, MADV_HUGEPAGE);
-    free(first_step);
 }
 
 int main(int argc, char **argv)

@@ -1,8 +1,10 @@
 #include "support/arena.h"
 
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #ifdef __SANITIZE_ADDRESS__
 /* Every block gets its own allocation, so that the sanitizer sees overruns. */
@@ -54,6 +56,15 @@ static bool is_large(size_t size)
     return size > LARGE_BLOCK;
 }
 
+/* A block this large is a mapping of its own, and mostly a hash table. */
+static void *in_huge_pages(void *block, size_t size)
+{
+    enum { OWN_MAPPING = 32 << 20, PAGE = 4096 };
+    if (size >= OWN_MAPPING)
+        madvise((char *)block - (uintptr_t)block % PAGE, size, MADV_HUGEPAGE);
+    return block;
+}
+
 struct arena *arena_new(void)
 {
     struct arena *arena = checked(calloc(1, sizeof *arena));
@@ -73,7 +84,7 @@ void arena_free(struct arena *arena)
 void *arena_alloc(struct arena *arena, size_t size)
 {
     if (is_large(size))
-        return attach(arena, checked(calloc(1, sizeof(struct link) + size)));
+        return attach(arena, in_huge_pages(checked(calloc(1, sizeof(struct link) + size)), size));
     size = (size + ALIGNMENT - 1) & ~(size_t)(ALIGNMENT - 1);
     if (size >= arena->left) {
         arena->cursor = attach(arena, checked(calloc(1, sizeof(struct link) + CHUNK_SIZE)));

@@ -5,6 +5,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "support/allocator.h"
 #include "support/error.h"
 
 enum {
@@ -52,6 +53,7 @@ static void *watch(void *argument)
                 (double)(next.tv_nsec - start.tv_nsec) / NANOSECONDS >
             limits->seconds)
             refuse(limits, limits->seconds, "s", "--max-time");
+        ask_for_huge_pages();
         next.tv_sec += (next.tv_nsec + PATROL) / NANOSECONDS;
         next.tv_nsec = (next.tv_nsec + PATROL) % NANOSECONDS;
         if (pthread_cond_clockwait(&limits->changed, &limits->lock, CLOCK_MONOTONIC, &next) &&

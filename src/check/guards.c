@@ -151,6 +151,7 @@ uint32_t guards_for(struct checker *checker, const struct access *access, visit_
             struct guard guard = {lock->targets,
                                   lock->condition,
                                   is_closed(terms, lock->term) ? lock->term : 0,
+                                  lock->member,
                                   .flags = lock->flags & (LOCK_SHARED | LOCK_GROUP | LOCK_SKEWED |
                                                           LOCK_MANY | LOCK_CHOSEN),
                                   .own = lock->own,
@@ -252,10 +253,21 @@ static bool is_free_choice(struct checker *checker, struct side side)
            !(side.class->flags & ACCESS_AMBIGUOUS);
 }
 
+/* Files may each have a layout of their own for one struct. */
+static bool same_member(const struct program *program, member_id first, member_id second)
+{
+    const struct member *a = member_at(program, first), *b = member_at(program, second);
+    return a->offset == b->offset &&
+           type_at(program, a->owner)->size == type_at(program, b->owner)->size;
+}
+
 /* Evidence that two locks which may alias are not one. */
 static bool differ(struct checker *checker, struct side a, struct side b)
 {
     const unsigned per_thread = OWN_LOCAL | OWN_TICKET | OWN_SLOT;
+    if (a.guard->member && b.guard->member &&
+        !same_member(checker->program, a.guard->member, b.guard->member))
+        return true;
     if (a.guard->tie == TIE_SKEWED || b.guard->tie == TIE_SKEWED)
         return a.guard->tie != b.guard->tie;
     bool one_variable =

@@ -21,12 +21,13 @@ enum { GUARD_BY_START = 1 << 15 };
 struct guard {
     set_id targets, condition;
     term_id path; /* its term, if that is closed */
+    member_id member;
     int32_t distance;
     thread_id holder; /* an ancestor that holds it for as long as this thread runs */
     uint16_t flags, own;
     uint16_t tie, kind;
 };
-_Static_assert(sizeof(struct guard) == 28, "guards are interned, so they must have no padding");
+_Static_assert(sizeof(struct guard) == 32, "guards are interned, so they must have no padding");
 
 struct guard_list {
     const struct guard *items;

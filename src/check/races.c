@@ -24,6 +24,14 @@ static const char *advise_lock(struct checker *checker, struct finding *finding,
                                                                    !site_holds(last, for_reading))
                                      ? last
                                      : first;
+    const struct site *inner = first->locks.count > last->locks.count ? first : last,
+                      *outer = inner == first ? last : first;
+    const char *own = inner->locks.count ? inner->locks.items[inner->locks.count - 1] : "";
+    if (site_holds(culprit, usual.name) && *own && !site_holds(outer, own) &&
+        !same_string(own, usual.name))
+        return format_string(checker->arena,
+                             "the two may hold different locks named '%s'; take '%s' around %s too",
+                             usual.name, own, site_text(checker, outer));
     if (site_holds(culprit, usual.name))
         return format_string(checker->arena,
                              "both hold a lock named '%s', but not the same one; take the lock "

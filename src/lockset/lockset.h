@@ -29,12 +29,13 @@ struct held_lock {
     set_id targets;   /* empty if nothing is known */
     trail_id trail;   /* 0 if a caller took it */
     set_id condition; /* the flag in memory that its acquisition rests on, if any */
+    member_id member; /* of a struct, if it was taken as one  */
     uint16_t flags;
     uint16_t slot; /* from a caller: its position in the entry lockset, from 1 */
     uint8_t kind, depth;
     uint16_t own;
 };
-_Static_assert(sizeof(struct held_lock) == 24, "locks are interned, so they must have no padding");
+_Static_assert(sizeof(struct held_lock) == 28, "locks are interned, so they must have no padding");
 
 struct lock_list {
     const struct held_lock *items;

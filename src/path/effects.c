@@ -16,6 +16,7 @@ static struct held_lock lock_at(const struct walk *walk, value_id address, enum 
         .term = term_of(values->terms, address),
         .targets = set_plain(values->memory, datum.targets),
         .trail = trail_through(walk->paths->locksets, walk->at, 0),
+        .member = address_member(values->program, address),
         .kind = kind,
         .depth = 1,
         .own = datum.own & ~OWN_FRESH,

@@ -141,6 +141,31 @@ int main(void) {
 }
 """
 
+# The two arrays want the same lines of a thread's table of recent accesses.
+DISPLACED_PROGRAM = """
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+enum { APART = 1 << 26 };
+char *memory;
+atomic_int ready;
+void *reader(void *unused) {
+    long sum = 0;
+    while (!atomic_load_explicit(&ready, memory_order_relaxed)) {}
+    for (int i = 0; i < 9999; i++) sum += memory[i * 7 % 512] + memory[APART + i * 14 % 512];
+    for (int i = 0; i < 9999; i++) sum += memory[APART + i * 7 % 512]; // RACE
+    return (void *)sum;
+}
+int main(void) {
+    pthread_t thread;
+    memory = calloc(2, APART);
+    pthread_create(&thread, NULL, reader, NULL);
+    memory[APART + 101] = 1; // RACE
+    atomic_store_explicit(&ready, 1, memory_order_relaxed);
+    pthread_join(thread, NULL);
+}
+"""
+
 # One thread runs random loops, each on an array of its own. The other touches every byte of each
 # array from a line of its own, so the lines in a finding tell just which bytes the loop was taken
 # to touch. The relaxed flag makes them take turns, and orders nothing.
@@ -218,15 +243,21 @@ def probed_lines(result):
 
 
 class PruningTest(ScratchTest):
-    def test_the_same_races_are_found(self):
-        source = self.write("program.c", PROGRAM)
-        marked = {number for number, line in enumerate(PROGRAM.split("\n"), 1)
+    def assert_finds_marked_lines(self, program):
+        source = self.write("program.c", program)
+        marked = {number for number, line in enumerate(program.split("\n"), 1)
                   if line.endswith("// RACE")}
         for options in [], ["--no-prune"]:
             with self.subTest(options=options):
                 result = report("run", "--runs", RUNS, "--timeout", 60, *options, source)
                 self.assertEqual({site["line"] for finding in result["findings"]
                                   for site in finding["sites"]}, marked)
+
+    def test_the_same_races_are_found(self):
+        self.assert_finds_marked_lines(PROGRAM)
+
+    def test_an_access_is_not_taken_for_a_recent_one_elsewhere(self):
+        self.assert_finds_marked_lines(DISPLACED_PROGRAM)
 
     def test_random_loops_are_taken_to_touch_the_same_bytes(self):
         for seed in range(int(os.environ.get("PRUNING_SEEDS", 4))):

@@ -78,12 +78,41 @@ static __attribute__((noinline)) bool check_any_new(struct actor *actor, uint64_
     return true;
 }
 
+/* While `predict` gives each access an epoch of its own, only the last can be repeated. So the list
+ * need not be searched first, and can be on its way while the origin is looked up. */
+static __attribute__((noinline)) bool check_separate(struct actor *actor, uint64_t address,
+                                                     uint64_t size, unsigned kind, uint32_t stack,
+                                                     uint32_t site)
+{
+    uint64_t granule = address - address % GRANULE;
+    if (granule == actor->last_granule && is_repeat(actor->epoch, address, size, kind))
+        return false;
+    actor->last_granule = granule;
+    struct chunk *chunk = known_chunk(address);
+    record second = load_record(&cells_at(chunk, address)->records[1]);
+    if (has_own_list(second))
+        prefetch_to_write((const void *)list_in(second).records);
+    uint32_t origin = origin_of(actor, stack, site);
+    prepare_prediction(actor, address, size, kind, origin);
+    struct check check = {actor, DETECTOR_PREDICT};
+    record access = make_record(actor->epoch, origin, kind) | bytes_of(address, size);
+    actor->access_count++;
+    if (actor->epoch)
+        update_granule(check, cells_at(chunk, granule), granule, access,
+                       enter_span(check, chunk, granule, access));
+    return true;
+}
+
 bool check_if_new(struct actor *actor, uint64_t address, uint64_t size, unsigned kind,
                   uint32_t stack, uint32_t site)
 {
     struct chunk *chunk = known_chunk(address);
-    if (session()->options.detector != DETECTOR_HB || address % GRANULE + size > GRANULE ||
-        !chunk || page_flags(chunk, address) & PAGE_SHARED || !actor->epoch)
+    enum detector detector = session()->options.detector;
+    bool is_simple = address % GRANULE + size <= GRANULE && chunk &&
+                     !(page_flags(chunk, address) & PAGE_SHARED) && actor->epoch;
+    if (is_simple && detector == DETECTOR_PREDICT && actor->stretch <= SEPARATE_ACCESSES)
+        return check_separate(actor, address, size, kind, stack, site);
+    if (!is_simple || detector != DETECTOR_HB)
         return check_any_new(actor, address, size, kind, stack, site);
     record bytes = ((1U << size) - 1) << address % GRANULE;
     if (is_covered(chunk, actor->epoch, address, bytes, kind))

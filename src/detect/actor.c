@@ -7,7 +7,6 @@
 /* Past this many slots, one is reused although its last tenant may not have been joined. That
  * orders the two threads, which can hide a race but never makes one up. */
 enum { PLENTY_OF_SLOTS = 256, WORN_OUT = LAST_TIME / 2 };
-enum { SEPARATE_ACCESSES = 32 };
 
 struct process_record *add_process(pid_t id, uint32_t name, struct process_record *parent)
 {
@@ -92,6 +91,7 @@ static void tick(struct actor *actor)
 void advance(struct actor *actor)
 {
     actor->stretch = 0;
+    actor->count_at_epoch = actor->access_count;
     tick(actor);
 }
 

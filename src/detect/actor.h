@@ -8,6 +8,7 @@
 #include "detect/sites.h"
 
 enum { TIME_BITS = 21, LAST_TIME = (1 << TIME_BITS) - 1, RECENT_RACES = 64 };
+enum { SEPARATE_ACCESSES = 32 };
 
 struct held {
     uint64_t address;
@@ -63,7 +64,7 @@ struct actor {
     struct held *held;
     uint32_t held_count, held_capacity;
     struct node_cache *cache;
-    uint64_t access_count;
+    uint64_t access_count, count_at_epoch;
 
     struct clock fenced, unfenced; /* as of its last release fence; for its next acquire fence */
     struct clock family;           /* by create and join alone */
@@ -72,6 +73,7 @@ struct actor {
     uint32_t write_count, write_capacity;
     uint32_t inherited_locks; /* in `held`, for a forked child to take up */
     uint32_t barrier_round;
+    uint64_t last_granule; /* for predict: of its last access, if that was short */
     uint32_t stretch;      /* for predict: its accesses since it last synchronised */
     bool inside_semaphore; /* its last operation on one was a wait */
     uint32_t recent_races[RECENT_RACES];

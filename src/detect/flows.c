@@ -48,6 +48,7 @@ static void note_write(struct actor *actor, uint64_t address, uint64_t size)
 {
     for (uint64_t part; size; address += part, size -= part) {
         part = address % SPAN == 0 && size >= SPAN ? SPAN : part_within(address, size, GRANULE);
+        __builtin_prefetch(first_note(address));
         actor->writes = with_room(actor->writes, actor->write_count, &actor->write_capacity,
                                   sizeof *actor->writes);
         actor->writes[actor->write_count++] = (struct written){

@@ -1,5 +1,7 @@
 #include "detect/granule.h"
 
+#include <limits.h>
+
 static uint32_t locks_of(record access)
 {
     return chain_at(record_origin(access))->lock;
@@ -16,6 +18,8 @@ static unsigned hold_on(uint32_t chain, uint32_t lock)
 
 static bool exclude_each_other(record a, record b)
 {
+    if (locks_of(a) && locks_of(a) == locks_of(b) && chain_at(locks_of(a))->lock % 2 == 0)
+        return true;
     for (uint32_t at = locks_of(a); at; at = chain_at(at)->parent)
         if (hold_on(locks_of(b), chain_at(at)->lock) > chain_at(at)->lock % 2)
             return true;
@@ -24,7 +28,7 @@ static bool exclude_each_other(record a, record b)
 
 bool holds_no_more(record later, record earlier)
 {
-    if (record_origin(later) == record_origin(earlier))
+    if (record_origin(later) == record_origin(earlier) || locks_of(later) == locks_of(earlier))
         return true;
     for (uint32_t at = locks_of(later); at; at = chain_at(at)->parent)
         if (hold_on(locks_of(earlier), chain_at(at)->lock) < 2 - chain_at(at)->lock % 2)
@@ -89,39 +93,59 @@ INLINE void update_list(struct check check, struct cells *cells, struct record_l
     store_record(place, access);
 }
 
+/* A bit for each record that is a write, or of the access's own slot. It has no branch to guess. */
+INLINE uint64_t concerning_reader(struct record_list list, record access)
+{
+    uint64_t places = 0;
+    for (uint32_t i = list.capacity; i-- > 0;) {
+        record old = load_record(&list.records[i]);
+        places = 2 * places + ((old >> __builtin_ctz(RECORD_WRITE) & 1) |
+                               !epoch_slot(record_epoch(old ^ access)));
+    }
+    return places;
+}
+
 /* A reader needs no lock to replace its own records or to take a free place, so it leaves those of
  * other readers, even ones that it supersedes. False if there is no room. */
 INLINE bool add_reader(struct check check, struct cells *cells, struct record_list list,
                        uint64_t granule, record access)
 {
-    _Atomic record *own_place = NULL, *free_place = NULL;
+    _Atomic record *own_place = NULL;
     bool is_kept = false;
-    for (uint32_t i = 0, count = list.capacity; i <= count; i++) {
-        _Atomic record *at = i ? &list.records[i - 1] : &cells->records[0];
-        record old = load_record(at);
-        if (old & RECORD_WRITE) {
-            examine(check, granule, access, old);
-        } else if (epoch_slot(record_epoch(old ^ access))) {
-            free_place = old || !i ? free_place : at;
-        } else {
-            record left = examine(check, granule, access, old);
-            is_kept = is_kept || absorbs(check, &left, access);
-            if (!left && !own_place)
-                own_place = at;
-            else if (left != old)
-                store_record(at, left);
-        }
+    for (uint64_t places = 2 * concerning_reader(list, access) + 1; places; places &= places - 1) {
+        _Atomic record *at =
+            places & 1 ? &cells->records[0] : &list.records[__builtin_ctzll(places) - 1];
+        record old = load_record(at), left = examine(check, granule, access, old);
+        if (old & RECORD_WRITE || epoch_slot(record_epoch(old ^ access)))
+            continue;
+        is_kept = is_kept || absorbs(check, &left, access);
+        if (!left && !own_place)
+            own_place = at;
+        else if (left != old)
+            store_record(at, left);
     }
     if (own_place)
         store_record(own_place, is_kept ? 0 : access);
-    return own_place || is_kept ||
-           (free_place && atomic_compare_exchange_strong(free_place, &(record){0}, access));
+    if (own_place || is_kept)
+        return true;
+    for (uint32_t i = 0; i < list.capacity; i++)
+        if (!load_record(&list.records[i]) &&
+            atomic_compare_exchange_strong(&list.records[i], &(record){0}, access))
+            return true;
+    return false;
 }
 
 INLINE void update_listed(struct check check, struct cells *cells, uint64_t granule, record access)
 {
-    for (record cell; (cell = load_record(&cells->records[1])) & RECORD_LIST;) {
-        if (!(access & RECORD_WRITE) && add_reader(check, cells, list_in(cell), granule, access))
+    for (;;) {
+        record cell = load_record(&cells->records[1]);
+        if (!has_own_list(cell)) {
+            if (replace_list(check, cells, cell, granule, access))
+                return;
+            continue;
+        }
+        if (!(access & RECORD_WRITE) && list_in(cell).capacity < sizeof(uint64_t) * CHAR_BIT &&
+            add_reader(check, cells, list_in(cell), granule, access))
             return;
         spinlock *lock = &session()->list_locks[record_epoch(cell) / 2 % LIST_LOCKS].lock;
         spin_lock(lock);
@@ -140,17 +164,6 @@ void update_any_listed(struct check check, struct cells *cells, uint64_t granule
         update_listed((struct check){check.actor, DETECTOR_HB}, cells, granule, access);
     else
         update_listed(check, cells, granule, access);
-}
-
-void start_list(struct cells *cells, uint64_t granule, record first, record second, record access)
-{
-    enum { SHORTEST_LIST = 4 };
-    struct record_list list = new_list(SHORTEST_LIST);
-    store_record(&list.records[0], second);
-    store_record(&list.records[1], access & RECORD_WRITE ? first : access);
-    mark_page(chunk_of(granule), granule, PAGE_HAS_LISTS);
-    store_record(&cells->records[0], access & RECORD_WRITE ? access : first);
-    install_list(cells, list);
 }
 
 static uint32_t records_in(const struct cells *cells)

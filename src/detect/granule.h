@@ -17,8 +17,8 @@ struct check {
 bool holds_no_more(record later, record earlier);
 /* True if the pair now counts as ordered. */
 bool on_conflict(struct check check, uint64_t granule, record access, record old);
+/* For a granule that has a list, or needs one. */
 void update_any_listed(struct check check, struct cells *cells, uint64_t granule, record access);
-void start_list(struct cells *cells, uint64_t granule, record first, record second, record access);
 /* As `concurrent_record`. */
 record concurrent_in(const struct actor *actor, const struct cells *cells, record access);
 /* Reports a race with these cells, and leaves them as they are. */
@@ -26,6 +26,10 @@ void check_only(struct check check, const struct cells *cells, uint64_t granule,
 /* `update_granule`, not inlined. */
 void update_any_granule(struct check check, struct cells *cells, uint64_t granule, record access,
                         record inherited);
+
+/* common_lists.c: for a granule with no list of its own. False if its second cell has changed. */
+bool replace_list(struct check check, struct cells *cells, record second, uint64_t granule,
+                  record access);
 
 /* ranges.c */
 /* `access` has the bytes that it touches in any granule. */
@@ -70,7 +74,7 @@ INLINE void update_cells(struct check check, struct cells *cells, uint64_t granu
     second = examine(check, granule, access, second);
     if (!absorbs(check, &first, access) && !absorbs(check, &second, access)) {
         if (first && second) {
-            start_list(cells, granule, first, second, access);
+            update_any_listed(check, cells, granule, access);
             return;
         }
         record other = first | second;

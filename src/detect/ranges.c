@@ -1,34 +1,40 @@
 /* Accesses to many granules, checked a span at a time where they go right through one. */
 #include "detect/granule.h"
 
-/* Neighbours mostly have one history, and then get one result. */
+/* Neighbours mostly have one history, and then get one result. That is worked out on a copy, so
+ * that it takes in nothing that another thread does meanwhile to just one of them. */
 INLINE void update_run(struct check check, struct cells *cells, uint64_t granule, uint64_t count,
                        record access, record inherited)
 {
-    for (const struct cells *end = cells + count; cells < end;) {
-        struct history before = history_in(cells);
+    for (uint64_t i = 0; i < count;) {
+        struct history before = history_in(&cells[i]);
+        struct cells copy = {{before.first, before.second}};
         if ((!inherited || before.first | before.second) &&
-            can_supersede(check.actor, before, access))
-            supersede(cells, access);
-        else
-            update_any_granule(check, cells, granule + (count - (uint64_t)(end - cells)) * GRANULE,
-                               access, inherited);
-        struct history after = history_in(cells++);
-        if ((before.second | after.second) & RECORD_LIST)
+            can_supersede(check.actor, before, access)) {
+            supersede(&copy, access);
+        } else if (i + 1 == count || has_own_list(before.second)) {
+            update_any_granule(check, &cells[i], granule + i * GRANULE, access, inherited);
+            i++;
             continue;
-        for (; cells < end && load_record(&cells->records[0]) == before.first &&
-               load_record(&cells->records[1]) == before.second;
-             cells++) {
-            store_record(&cells->records[0], after.first);
-            store_record(&cells->records[1], after.second);
+        } else {
+            update_any_granule(check, &copy, granule + i * GRANULE, access, inherited);
+            atomic_thread_fence(memory_order_release);
         }
+        struct history after = history_in(&copy);
+        uint64_t start = i, end = has_own_list(after.second) ? i + 1 : count;
+        for (; i < end && is_same_history(history_in(&cells[i]), before); i++) {
+            store_record(&cells[i].records[0], after.first);
+            store_record(&cells[i].records[1], after.second);
+        }
+        if (i == start)
+            free_own_list(after.second);
     }
 }
 
-static void read_span(struct check check, struct chunk *chunk, uint64_t address, record access)
+static void read_span(struct check check, struct chunk *chunk, struct span *span, uint64_t address,
+                      record access)
 {
     const struct cells *cells = cells_at(chunk, address);
-    struct span *span = span_at(chunk, address);
     mark_page(chunk, address, PAGE_HAS_SPANS);
     struct cells inherited = {{load_record(&span->write)}};
     record harmless[] = {0, RECORD_LIST};
@@ -55,10 +61,10 @@ static bool is_superseded(const struct actor *actor, record old)
 
 /* Granules whose history the write supersedes are emptied, and so inherit it. False if it races
  * with the span's last write, of which the granules must then keep a record. */
-static bool write_span(struct check check, struct chunk *chunk, uint64_t address, record access)
+static bool write_span(struct check check, struct chunk *chunk, struct span *span, uint64_t address,
+                       record access)
 {
     struct cells *cells = cells_at(chunk, address);
-    struct span *span = span_at(chunk, address);
     mark_page(chunk, address, PAGE_HAS_SPANS);
     if (!is_superseded(check.actor, load_record(&span->write)))
         return false;
@@ -87,6 +93,18 @@ static bool write_span(struct check check, struct chunk *chunk, uint64_t address
     return true;
 }
 
+/* For an access right through a span. False if it must go to the granules instead. */
+static bool update_span(struct check check, struct chunk *chunk, struct span *span,
+                        uint64_t address, record access)
+{
+    if (!is_plain(check) || access & RECORD_ATOMIC || page_flags(chunk, address) & PAGE_SHARED)
+        return false;
+    if (access & RECORD_WRITE)
+        return !(~access & RECORD_BYTES) && write_span(check, chunk, span, address, access);
+    read_span(check, chunk, span, address, access);
+    return true;
+}
+
 /* The range lies in one span. `access` has the bytes that it touches in any granule. */
 INLINE void check_part(struct check check, uint64_t address, uint64_t size, record access)
 {
@@ -96,14 +114,8 @@ INLINE void check_part(struct check check, uint64_t address, uint64_t size, reco
     if (is_shared && session()->options.lists_unsynchronised && !actor->held_count &&
         !actor->inside_semaphore && !(access & RECORD_ATOMIC))
         observe_unsynchronised(actor, address, access);
-    if (size == SPAN && is_plain(check) && !is_shared && !(access & RECORD_ATOMIC)) {
-        if (!(access & RECORD_WRITE)) {
-            read_span(check, chunk, address, access);
-            return;
-        }
-        if (!(~access & RECORD_BYTES) && write_span(check, chunk, address, access))
-            return;
-    }
+    if (size == SPAN && update_span(check, chunk, span_at(chunk, address), address, access))
+        return;
     record bare = access & ~(record)RECORD_BYTES,
            inherited = enter_span(check, chunk, address, access & (bare | bytes_of(address, size)));
     for (uint64_t part; size; address += part, size -= part) {
@@ -121,9 +133,46 @@ INLINE void check_part(struct check check, uint64_t address, uint64_t size, reco
     }
 }
 
+/* As `update_run`, for spans with no detail. Gives how many bytes it has settled. */
+static uint64_t update_spans(struct check check, struct chunk *chunk, uint64_t address,
+                             uint64_t size, record access)
+{
+    struct span *span = span_at(chunk, address);
+    struct history before = history_in(&span->reads);
+    record old_write = load_record(&span->write);
+    struct span copy = {{{before.first, before.second}}, old_write};
+    if (page_flags(chunk, address) & detail_flag(address) || has_own_list(before.second) ||
+        !update_span(check, chunk, &copy, address, access))
+        return 0;
+    atomic_thread_fence(memory_order_release);
+    struct history after = history_in(&copy.reads);
+    uint64_t done = 0, most = has_own_list(after.second) ? SPAN : size - size % SPAN;
+    for (; done < most && !(page_flags(chunk, address + done) & detail_flag(address + done)) &&
+           load_record(&span->write) == old_write &&
+           is_same_history(history_in(&span->reads), before);
+         done += SPAN, span++) {
+        mark_page(chunk, address + done, PAGE_HAS_SPANS);
+        if (access & RECORD_WRITE) {
+            store_record(&span->write, access);
+        } else {
+            store_record(&span->reads.records[0], after.first);
+            store_record(&span->reads.records[1], after.second);
+        }
+    }
+    if (!done)
+        free_own_list(after.second);
+    return done;
+}
+
 void check_range(struct check check, uint64_t address, uint64_t size, record access)
 {
     for (uint64_t part; size; address += part, size -= part) {
+        part = address % SPAN || size < 2 * (uint64_t)SPAN
+                   ? 0
+                   : update_spans(check, chunk_of(address), address,
+                                  part_within(address, size, CHUNK), access);
+        if (part)
+            continue;
         part = part_within(address, size, SPAN);
         if (check.detector == DETECTOR_HB)
             check_part((struct check){check.actor, DETECTOR_HB}, address, part, access);

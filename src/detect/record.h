@@ -24,6 +24,8 @@ enum {
 
 /* In place of a record: the upper half is the id of a list of them, and the origin its length. */
 #define RECORD_LIST (UINT64_C(1) << 31)
+/* With that: other granules may have the list too. */
+#define LIST_IS_COMMON ((record)RECORD_ATOMIC)
 
 /* The first is for a write and the second for a read, where there is a choice. */
 struct cells {
@@ -62,6 +64,17 @@ static inline struct record_list list_in(record cell)
 static inline record cell_for_list(struct record_list list)
 {
     return make_record(block_id_of((const void *)list.records), list.capacity, 0) | RECORD_LIST;
+}
+
+static inline bool has_own_list(record cell)
+{
+    return (cell & (RECORD_LIST | LIST_IS_COMMON)) == RECORD_LIST;
+}
+
+static inline void free_own_list(record cell)
+{
+    if (has_own_list(cell))
+        session_free((void *)list_in(cell).records, list_in(cell).capacity * sizeof(record));
 }
 
 static inline bool kinds_conflict(uint64_t a, uint64_t b)

@@ -67,7 +67,7 @@ struct process_record {
 
 enum { SLOT_COUNT = 2048, KEY_BUCKETS = 1 << 12, OBSERVATION_BUCKETS = 1 << 12 };
 
-enum { LIST_LOCKS = 256, CACHE_LINE = 64 };
+enum { LIST_LOCKS = 256, COMMON_LISTS = 1 << 16, CACHE_LINE = 64 };
 
 /* A component of the vector clocks. Threads take turns in it, and its time only goes forward. */
 struct slot {
@@ -100,6 +100,8 @@ struct session {
     struct {
         _Alignas(CACHE_LINE) spinlock lock;
     } list_locks[LIST_LOCKS]; /* each for many lists of records */
+    _Atomic uint64_t common_lists[COMMON_LISTS];
+    _Atomic uint32_t common_list_count;
     struct sync *_Atomic keyed[KEY_BUCKETS];
     struct observation *_Atomic observations;
     _Atomic uint64_t observed[OBSERVATION_BUCKETS * 16];

@@ -78,10 +78,8 @@ bool add_note(uint64_t address, struct note *first, struct note *note)
 
 static void free_list(struct cells *cells)
 {
-    struct record_list list = list_in(
-        load_record(&cells->records[1]) & RECORD_LIST ? atomic_exchange(&cells->records[1], 0) : 0);
-    if (list.capacity)
-        session_free((void *)list.records, list.capacity * sizeof(record));
+    if (has_own_list(load_record(&cells->records[1])))
+        free_own_list(atomic_exchange(&cells->records[1], 0));
 }
 
 static void free_notes(struct note *_Atomic *place)

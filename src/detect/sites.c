@@ -76,9 +76,10 @@ uint32_t add_code_site(struct code_site site)
 uint32_t find_node(uint32_t parent, uint32_t site, uint32_t lock)
 {
     struct chain_node *nodes = at_address(SESSION_NODES);
-    /* Stacks that were made together are mostly used together, so their buckets are neighbours. */
-    _Atomic uint32_t *bucket = (_Atomic uint32_t *)(nodes + MOST_NODES) +
-                               (parent + hash_mix(pair_key(lock, site))) % NODE_BUCKETS;
+    /* What is used together has neighbouring buckets: stacks that were made together, and the sites
+     * of one critical section. */
+    uint64_t hash = lock ? site + hash_mix(pair_key(lock, parent)) : parent + hash_mix(site);
+    _Atomic uint32_t *bucket = (_Atomic uint32_t *)(nodes + MOST_NODES) + hash % NODE_BUCKETS;
     uint32_t id = 0;
     for (uint32_t head = atomic_load(bucket);;) {
         for (uint32_t at = head; at; at = nodes[at].next)

@@ -14,6 +14,11 @@ static inline struct history history_in(const struct cells *cells)
     return (struct history){load_record(&cells->records[0]), load_record(&cells->records[1])};
 }
 
+static inline bool is_same_history(struct history a, struct history b)
+{
+    return a.first == b.first && a.second == b.second;
+}
+
 /* The bytes of a record, if it is of this epoch and as strong as an access of this kind. */
 static inline record bytes_covered(record old, uint32_t epoch, unsigned kind)
 {

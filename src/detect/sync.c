@@ -69,7 +69,8 @@ void prefetch_sync(uint64_t address)
     const struct sync *sync = chunk ? (struct sync *)first_note(address) : NULL;
     if (sync) {
         prefetch_to_write(&sync->owner);
-        prefetch_to_write(sync->note.clock.items);
+        if (sync->note.clock.items || sync->second.items)
+            prefetch_to_write(sync->note.clock.items ? sync->note.clock.items : sync->second.items);
     }
 }
 

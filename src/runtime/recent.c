@@ -16,6 +16,28 @@ static bool has_table(struct thread_state *self)
     return self->recent != NO_RECENT;
 }
 
+/* Two stretches of memory that are both in use may want the same lines. A line that is put out
+ * waits in the other half of the table, marked so that no lookup takes it for one that belongs. */
+#define DISPLACED (UINT64_C(1) << 31)
+
+static struct recent_line *spare_line_of(uint64_t address, unsigned kind)
+{
+    return recent_line_of(address + (uint64_t)RECENT_LINES / 2 * LINE, kind);
+}
+
+static void take_over(struct recent_line *line, uint64_t address, unsigned kind)
+{
+    struct recent_line old = *line;
+    *line = (struct recent_line){.tag = line_tag(address)};
+    if ((old.tag ^ line->tag) >= DISPLACED)
+        return;
+    racecheck_thread.has_displaced = true;
+    struct recent_line *spare = spare_line_of(address, kind);
+    if (spare->tag == (line->tag | DISPLACED))
+        line->bytes = spare->bytes;
+    *spare = (struct recent_line){old.tag | DISPLACED, old.bytes};
+}
+
 void remember_access(uint64_t address, uint64_t size, unsigned kind)
 {
     struct thread_state *self = &racecheck_thread;
@@ -24,10 +46,10 @@ void remember_access(uint64_t address, uint64_t size, unsigned kind)
     self->epoch_of_lines = self->epoch;
     for (uint64_t part; size; address += part, size -= part) {
         struct recent_line *line = recent_line_of(address, kind);
-        uint64_t tag = line_tag(address);
         part = part_within(address, size, LINE);
-        line->bytes = (line->tag == tag ? line->bytes : 0) | bytes_in_line(address, part);
-        line->tag = tag;
+        if (line->tag != line_tag(address))
+            take_over(line, address, kind);
+        line->bytes |= bytes_in_line(address, part);
     }
 }
 
@@ -63,6 +85,9 @@ void forget_accesses(uint64_t address, uint64_t size)
     for (uint64_t i = 0; i < 2 * count; i++) {
         struct recent_line *line = recent_line_of(address + i / 2 * LINE, i % 2 * RECORD_WRITE);
         if (line->tag)
+            line->tag = 0;
+        line = spare_line_of(address + i / 2 * LINE, i % 2 * RECORD_WRITE);
+        if (self->has_displaced && line->tag & DISPLACED)
             line->tag = 0;
     }
 }

@@ -36,6 +36,7 @@ struct thread_state {
     _Atomic int deferred_signal;      /* it came while the thread was busy */
     _Atomic uint64_t arrived_signals; /* handled, but not yet ordered after their senders */
     uint64_t epoch_of_lines;          /* of the last that was remembered */
+    bool has_displaced;               /* a line, ever */
     uint32_t unremembered, allocations;
     uint64_t streak; /* calls for accesses, with no other event between them */
 };

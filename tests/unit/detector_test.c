@@ -171,6 +171,25 @@ static void each_byte_of_a_shared_record_keeps_its_own_site(void **state)
     close_scene(&scene);
 }
 
+static void granules_with_the_same_readers_share_a_list_until_one_is_written(void **state)
+{
+    (void)state;
+    enum { READERS = 4, GRANULES = 200, LAST = (GRANULES - 1) * GRANULE };
+    struct scene scene = open_scene(DETECTOR_HB, READERS + 1);
+    for (uint32_t reader = 0; reader < READERS; reader++)
+        for (uint64_t i = 0; i < GRANULES; i++)
+            races_with(scene.threads[reader], READ, i * GRANULE, GRANULE, 1 + reader);
+    const struct cells *last = cells_at(chunk_of(SCENE_MEMORY), SCENE_MEMORY + LAST);
+    assert_int_equal(load_record(&last[0].records[1]), load_record(&last[-1].records[1]));
+    for (uint32_t reader = 0; reader < READERS - 1; reader++)
+        join_actor(scene.threads[READERS], scene.threads[reader]);
+    assert_int_equal(races_with(scene.threads[READERS], WRITE, LAST, GRANULE, 10), READERS);
+    join_actor(scene.threads[0], scene.threads[1]);
+    join_actor(scene.threads[0], scene.threads[READERS - 1]);
+    assert_int_equal(races_with(scene.threads[0], WRITE, LAST - GRANULE, GRANULE, 11), 3);
+    close_scene(&scene);
+}
+
 static bool races_under(struct actor *actor, unsigned lock, unsigned kind)
 {
     act_on(actor, EVENT_LOCK, lock, 0);
@@ -238,6 +257,7 @@ int run_detector_tests(void)
         cmocka_unit_test(a_predicted_race_hides_nothing_in_a_long_stretch),
         cmocka_unit_test(a_granule_has_its_spans_write_until_it_has_its_own),
         cmocka_unit_test(each_byte_of_a_shared_record_keeps_its_own_site),
+        cmocka_unit_test(granules_with_the_same_readers_share_a_list_until_one_is_written),
         cmocka_unit_test(lockset_wants_one_lock_throughout),
         cmocka_unit_test(gates_and_families_rule_out_lock_cycles)};
     return cmocka_run_group_tests(tests, NULL, NULL);

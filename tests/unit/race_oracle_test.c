@@ -4,7 +4,7 @@
 #include "detect/observations.h"
 #include "scene.h"
 
-enum { STEPS = 128, LOCKS = 3, SIGNALS = 2, BYTES = 3 * SPAN, ROUNDS = 600 };
+enum { STEPS = 128, LOCKS = 3, SIGNALS = 2, BYTES = 5 * SPAN, ROUNDS = 600 };
 enum { SIGNAL_OBJECT = LOCKS, SEMAPHORE_OBJECT = LOCKS + SIGNALS, ATOMICS = 2 };
 
 typedef __uint128_t step_set;
@@ -273,6 +273,8 @@ static void run_detector(const struct execution *run, step_set reported[STEPS])
         if (event.kind == EVENT_START)
             scene.threads[step->other] = start_actor(scene.process, scene.threads[step->thread], 0);
         event.site = (uint32_t)i + 1;
+        /* Far into an epoch, a thread uses common lists. */
+        scene.threads[step->thread]->access_count += i % 4 ? 1000 : 0;
         event.other = scene.threads[step->other];
         detect(scene.threads[step->thread], &event);
     }

@@ -306,6 +306,8 @@ struct access_index *index_accesses(struct checker *checker)
     struct access_index *index = checker->accesses = ARENA_NEW(checker->arena, struct access_index);
     VEC_EXTEND(checker->arena, index->accesses, 1);
     VEC_EXTEND(checker->arena, index->extents, 1);
+    VEC_EXTEND(checker->arena, index->arrivals, 1);
+    index->arrivals_of = ARENA_ARRAY(checker->arena, struct range, checker->paths->nodes.count);
     find_sole_threads(checker);
     for (object_id id = 1; id < checker->memory->objects.count; id++) {
         const struct object *object = object_at(checker->memory, id);
@@ -370,24 +372,34 @@ static uint32_t known_guards(struct checker *checker, uint32_t access, visit_id 
     return *known - 1;
 }
 
-static void fold(struct checker *checker, struct extent *extent, uint32_t id, visit_id visit)
+/* The visits that come to a node. Many extents ask for the same node. */
+static struct range arrivals_at(struct checker *checker, path_node_id node)
+{
+    struct access_index *index = checker->accesses;
+    struct range *range = &index->arrivals_of[node];
+    if (range->first)
+        return *range;
+    const id_vec *visits = &checker->threads->visits_of[node_at(checker->paths, node)->instance];
+    range->first = index->arrivals.count;
+    for (uint32_t i = 0; i < visits->count; i++) {
+        struct moment moment = is_left_out(checker, visits->items[i])
+                                   ? (struct moment){0}
+                                   : moment_at(checker->threads, visits->items[i], node);
+        if (moment.lifetimes)
+            VEC_PUSH(checker->arena, index->arrivals, (struct arrival){visits->items[i], moment});
+    }
+    range->count = index->arrivals.count - range->first;
+    return *range;
+}
+
+/* `class` has all that does not depend on the visit. */
+static void fold(struct checker *checker, struct extent *extent, uint32_t id,
+                 struct access_class class, struct arrival arrival)
 {
     struct access_index *index = checker->accesses;
     const struct access *access = access_at(checker, id);
-    if (is_left_out(checker, visit))
-        return;
-    struct access_class class = {
-        moment_at(checker->threads, visit, access->node),
-        .member = access->member,
-        .path = is_singleton(checker->values, target_at(checker->memory, extent->target)->object)
-                    ? 0
-                    : global_path(checker, access->address),
-        .flags = access->flags,
-        .own = access->own,
-        .kind = access->kind,
-        .shift = access->shift};
-    if (!class.moment.lifetimes)
-        return;
+    visit_id visit = arrival.visit;
+    class.moment = arrival.moment;
     class.alone = is_alone(checker->threads, class.moment);
     if (class.alone)
         class = (struct access_class){
@@ -435,12 +447,21 @@ const struct extent *folded_extent(struct checker *checker, uint32_t id)
     map_clear(checker->arena, &checker->accesses->class_of);
     map_clear(checker->arena, &checker->accesses->guards_of);
     map_clear(checker->arena, &checker->accesses->members);
+    bool is_one_object =
+        is_singleton(checker->values, target_at(checker->memory, extent->target)->object);
     for (uint32_t i = 0; i < extent->accesses.count; i++) {
-        path_node_id node = access_at(checker, extent->accesses.items[i])->node;
-        const id_vec *visits =
-            &checker->threads->visits_of[node_at(checker->paths, node)->instance];
-        for (uint32_t j = 0; j < visits->count; j++)
-            fold(checker, extent, extent->accesses.items[i], visits->items[j]);
+        const struct access *access = access_at(checker, extent->accesses.items[i]);
+        struct access_class class = {.member = access->member,
+                                     .path =
+                                         is_one_object ? 0 : global_path(checker, access->address),
+                                     .flags = access->flags,
+                                     .own = access->own,
+                                     .kind = access->kind,
+                                     .shift = access->shift};
+        struct range arrivals = arrivals_at(checker, access->node);
+        for (uint32_t j = arrivals.first; j < range_end(arrivals); j++)
+            fold(checker, extent, extent->accesses.items[i], class,
+                 checker->accesses->arrivals.items[j]);
     }
     return extent;
 }

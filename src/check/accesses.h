@@ -71,6 +71,11 @@ struct extent {
     VEC(struct class_entry) classes;
 };
 
+struct arrival {
+    visit_id visit;
+    struct moment moment;
+};
+
 struct access_index {
     VEC(struct access) accesses;
     VEC(struct extent) extents;
@@ -81,6 +86,8 @@ struct access_index {
     struct intern_table guard_lists;
     VEC(struct guard) guard_draft;
     thread_id *sole_thread_of; /* by instance */
+    VEC(struct arrival) arrivals;
+    struct range *arrivals_of; /* by node */
     uint32_t last_alike;
     bool has_foreign_members;
 };

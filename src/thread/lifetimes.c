@@ -79,15 +79,19 @@ lifetimes_id lifetimes_merge(struct threads *threads, lifetimes_id left, lifetim
 {
     if (left == right || !left || !right)
         return left | right;
+    uint32_t *known = map_slot(threads->arena, &threads->merged_lifetimes, pair_key(left, right));
+    if (*known)
+        return *known;
     const struct lifetimes *a = lifetimes_at(threads, left), *b = lifetimes_at(threads, right);
     struct set_table *sets = &threads->sets;
-    return state_id(threads,
-                    (struct lifetimes){
-                        set_union(sets, a->started, b->started), set_union(sets, a->live, b->live),
-                        set_union(sets, a->several, b->several), set_union(sets, a->lost, b->lost),
-                        set_union(sets, a->unproved, b->unproved),
-                        set_intersect(sets, a->joined_slots, b->joined_slots),
-                        MIN(a->reaped, b->reaped)});
+    return *known = state_id(
+               threads, (struct lifetimes){set_union(sets, a->started, b->started),
+                                           set_union(sets, a->live, b->live),
+                                           set_union(sets, a->several, b->several),
+                                           set_union(sets, a->lost, b->lost),
+                                           set_union(sets, a->unproved, b->unproved),
+                                           set_intersect(sets, a->joined_slots, b->joined_slots),
+                                           MIN(a->reaped, b->reaped)});
 }
 
 uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t context,

@@ -27,14 +27,18 @@ signals_id signals_merge(struct threads *threads, signals_id left, signals_id ri
 {
     if (left == right || !left || !right)
         return left | right;
+    uint32_t *known = map_slot(threads->arena, &threads->merged_signals, pair_key(left, right));
+    if (*known)
+        return *known;
     const struct signals *a = signals_at(threads, left), *b = signals_at(threads, right);
     struct set_table *sets = &threads->sets;
-    return state_id(threads, (struct signals){
-                                 set_intersect(sets, a->passed, b->passed),
-                                 set_union(sets, a->may_signalled, b->may_signalled),
-                                 set_intersect(sets, a->must_signalled, b->must_signalled),
-                                 set_intersect(sets, a->cleared, b->cleared), a->waited | b->waited,
-                                 a->installed | b->installed, a->phases | b->phases});
+    return *known = state_id(
+               threads,
+               (struct signals){set_intersect(sets, a->passed, b->passed),
+                                set_union(sets, a->may_signalled, b->may_signalled),
+                                set_intersect(sets, a->must_signalled, b->must_signalled),
+                                set_intersect(sets, a->cleared, b->cleared), a->waited | b->waited,
+                                a->installed | b->installed, a->phases | b->phases});
 }
 
 static uint32_t add_phases(uint32_t a, uint32_t b)

@@ -147,8 +147,9 @@ struct threads {
     signals_id **signals_of; /* by instance, then by node index */
     set_id creation_locks;   /* of any thread */
     struct lifetime_analysis *lifetime_analysis;
-    struct map composed, senders, joins_ahead, joins_in_loop, matches; /* caches */
-    id_vec so_far;                                                     /* a cache, by signals_id */
+    struct map composed, merged_signals, merged_lifetimes, senders, joins_ahead, joins_in_loop,
+        matches;   /* caches */
+    id_vec so_far; /* a cache, by signals_id */
     struct known_order *known_orders;
 };
 

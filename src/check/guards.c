@@ -152,8 +152,8 @@ uint32_t guards_for(struct checker *checker, const struct access *access, visit_
                                   lock->condition,
                                   is_closed(terms, lock->term) ? lock->term : 0,
                                   lock->member,
-                                  .flags = lock->flags & (LOCK_SHARED | LOCK_GROUP | LOCK_SKEWED |
-                                                          LOCK_MANY | LOCK_CHOSEN),
+                                  .flags = lock->flags &
+                                           (LOCK_SHARED | LOCK_GROUP | LOCK_SKEWED | LOCK_MANY),
                                   .own = lock->own,
                                   .kind = lock->kind};
             /* These tell locks apart only around one variable; elsewhere they would split classes.
@@ -161,6 +161,12 @@ uint32_t guards_for(struct checker *checker, const struct access *access, visit_
             if (guard.targets &&
                 !is_singleton(checker->values, target_at(checker->memory, target)->object))
                 guard.path = guard.own = 0;
+            /* The call fixed the lock's index but not the data's, though the two probably agree. */
+            if (lock->flags & LOCK_CHOSEN && target_at(checker->memory, target)->stride)
+                guard.targets =
+                    set_single(&checker->memory->sets,
+                               target_anywhere(checker->memory,
+                                               set_only(&checker->memory->sets, guard.targets)));
             tie(checker, &guard, lock->term, term_of(terms, access->address),
                 target_at(checker->memory, target));
             VEC_PUSH(checker->arena, index->guard_draft, guard);
@@ -283,8 +289,7 @@ static bool differ(struct checker *checker, struct side a, struct side b)
         /* One lock of an array, held around any element of the data. */
         const struct side *fixed = a_concrete ? &a : &b, *other = a_concrete ? &b : &a;
         target_id array = set_only(&checker->memory->sets, other->guard->targets);
-        return a_concrete != b_concrete && !(fixed->guard->flags & LOCK_CHOSEN) &&
-               target_at(checker->memory, array)->stride &&
+        return a_concrete != b_concrete && target_at(checker->memory, array)->stride &&
                (fixed->target->stride || !is_singleton(checker->values, fixed->target->object)) &&
                fixed->class->flags & ACCESS_VARIABLE_INDEX;
     }

@@ -38,10 +38,12 @@ static bool read_baseline(struct sample *sample)
 static bool read_report(struct sample *sample)
 {
     struct report merged = {.arena = sample->report.arena};
-    if (!read_json_report(sample->path, &sample->contents, &sample->report, &sample->error))
-        return false;
-    merge_report(&merged, &sample->report);
-    merge_report(&merged, &sample->report);
+    for (int copy = 0; copy < 2; copy++) {
+        struct report part = {.arena = merged.arena};
+        if (!read_json_report(sample->path, &sample->contents, &part, &sample->error))
+            return false;
+        merge_report(&merged, &part);
+    }
     write_json_report(&merged, (struct report_style){.whole = true},
                       &(struct text){.arena = merged.arena});
     return true;

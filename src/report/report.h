@@ -22,7 +22,7 @@ struct json_t *report_json(const struct report *report, struct report_style styl
 /* Fills an empty report. `name` is for messages. */
 bool read_json_report(const char *name, const struct text *contents, struct report *report,
                       struct error *error);
-/* Adds the report on another program or run. Findings that both have become one. */
+/* Adds the report on another program or run, and uses it up. Findings that both have become one. */
 void merge_report(struct report *into, const struct report *other);
 
 extern const char *const kind_nouns[KIND_COUNT];

@@ -93,6 +93,10 @@ struct access_index {
 };
 
 struct access_index *index_accesses(struct checker *checker);
+/* Handlers, callbacks and remote code give only possible findings, so higher levels skip them. */
+bool is_left_out(const struct checker *checker, visit_id visit);
+/* How an address's pointer is reached from a global, or 0. */
+term_id global_path(const struct checker *checker, value_id address);
 /* Folds the extent's accesses on first use. */
 const struct extent *folded_extent(struct checker *checker, uint32_t extent);
 /* Appends the extents that overlap some bytes. */

@@ -70,10 +70,12 @@ struct lifetimes after_return(struct threads *threads, struct lifetimes state, i
 /* Under `if (i == 0)`, the loop that counts `i` has not started any thread yet. */
 struct lifetimes in_first_round(struct threads *threads, struct lifetimes state, path_node_id node,
                                 uint32_t successor);
-/* The thread objects whose join a branch leaves behind: at the end of a join loop, or on a flag. */
-set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t successor);
 struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node,
                                 set_id skipped);
+
+/* skipped_joins.c: the thread objects whose join a branch leaves behind, at the end of a join loop
+ * or on a flag. */
+set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t successor);
 
 /* waits.c: these give false, and leave the state, if the waits name their children. */
 bool wait_for_any(struct threads *threads, struct lifetimes *state, path_node_id id,

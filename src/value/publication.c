@@ -425,7 +425,8 @@ unsigned own_from_origin(struct ownership *ownership, value_id value)
 unsigned own_at(struct ownership *ownership, value_id use, value_id pointer, unsigned own)
 {
     ownership_of(ownership, function_of(ownership->values->program, use));
-    if (!(own & OWN_FRESH) && is_set_up(ownership, use, pointer))
+    /* Where the object is known to come from, its publication is known too. */
+    if (!(own & (OWN_LOCAL | OWN_ARGUMENT)) && is_set_up(ownership, use, pointer))
         own |= OWN_SET_UP;
     if (!(own & (OWN_FRESH | OWN_SLOT)))
         return own;

@@ -151,3 +151,52 @@ define linkonce_odr void @racecheck.keep(ptr %unused) nounwind {
 define linkonce_odr void @racecheck.never(ptr %unused) nounwind {
   unreachable
 }
+
+; C++20's semaphores, barriers and latches, in unoptimised code.
+declare i32 @sem_init(ptr, i32, i32) nounwind
+declare i32 @sem_trywait(ptr) nounwind
+declare i32 @pthread_barrier_init(ptr, ptr, i32) nounwind
+declare i32 @pthread_barrier_wait(ptr) nounwind
+
+define linkonce_odr void @racecheck.make_semaphore(ptr %semaphore, i64 %count) nounwind {
+  %units = trunc i64 %count to i32
+  %status = call i32 @sem_init(ptr %semaphore, i32 0, i32 %units)
+  ret void
+}
+
+define linkonce_odr void @racecheck.acquire(ptr %semaphore) nounwind {
+  %status = call i32 @sem_wait(ptr %semaphore)
+  ret void
+}
+
+define linkonce_odr zeroext i1 @racecheck.try_acquire(ptr %semaphore) nounwind {
+  %status = call i32 @sem_trywait(ptr %semaphore)
+  %taken = icmp eq i32 %status, 0
+  ret i1 %taken
+}
+
+define linkonce_odr void @racecheck.release(ptr %semaphore, i64 %count) nounwind {
+  %status = call i32 @sem_post(ptr %semaphore)
+  ret void
+}
+
+define linkonce_odr void @racecheck.make_barrier(ptr %barrier, i64 %count) nounwind {
+  %parties = trunc i64 %count to i32
+  %status = call i32 @pthread_barrier_init(ptr %barrier, ptr null, i32 %parties)
+  ret void
+}
+
+define linkonce_odr void @racecheck.arrive_and_wait(ptr %barrier) nounwind {
+  %status = call i32 @pthread_barrier_wait(ptr %barrier)
+  ret void
+}
+
+define linkonce_odr void @racecheck.wait_for_latch(ptr %latch, ptr %test) nounwind {
+  br label %poll
+poll:
+  %left = load atomic i32, ptr %latch acquire, align 4
+  %open = icmp eq i32 %left, 0
+  br i1 %open, label %done, label %poll
+done:
+  ret void
+}

@@ -279,7 +279,8 @@ static void add_node(struct checker *checker, path_node_id id)
     const struct evaluation *evaluation = &instance_at(checker->paths, node->instance)->evaluation;
     for (value_id at = node->first; at && at <= node->last; at++) {
         const struct value *value = value_at(checker->program, at);
-        if (value->op < OP_LOAD || is_future_bookkeeping(checker->program, at))
+        if (value->op < OP_LOAD || is_future_bookkeeping(checker->program, at) ||
+            is_in_header(checker->program, at, "/barrier"))
             continue;
         if (value->op == OP_CALL)
             add_call(checker, id, at, evaluation);

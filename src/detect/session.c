@@ -96,7 +96,8 @@ static unsigned size_class(size_t size)
 
 static void *fresh_block(size_t size)
 {
-    process.cursor += size >= CACHE_LINE ? -(uintptr_t)process.cursor % CACHE_LINE : 0;
+    if (process.cursor && size >= CACHE_LINE)
+        process.cursor += -(uintptr_t)process.cursor % CACHE_LINE;
     if ((size_t)(process.end - process.cursor) < size) {
         size_t step = MAX(size, HEAP_STEP);
         uint64_t start = SESSION_HEAP + atomic_fetch_add(&session()->heap_used, step);

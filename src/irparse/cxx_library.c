@@ -145,30 +145,53 @@ static bool asks_for_deferred_task(LLVMValueRef function)
     return false;
 }
 
-/* Header code that the function of that name in libstdc++.ll stands in for. */
-static const char *replacement_for(const char *name, bool defers_tasks)
+/* Header code, and the function in libstdc++.ll that stands in for it. */
+struct replacement {
+    const char *prefix, *suffix, *model;
+};
+
+static const struct replacement of_futures[] = {
+    {"_ZNSt13__future_base13_State_baseV213_M_set_result", "", "set_result"},
+    {"_ZNSt13__future_base13_State_baseV24waitEv", "", "wait_for_state"},
+    {"_ZNSt13__future_base21_Async_state_commonV217_M_complete_asyncEv", "", "join_task"},
+    {"_ZNSt14__basic_future", "ED2Ev", "drop_future"},
+    {"_ZNSt14__basic_future", "6_ResetD2Ev", "keep"},
+    {"_ZNSt13__future_base7_Result", "10_M_destroyEv", "keep"},
+    {"_ZNSt23_Sp_counted_ptr_inplaceINSt13__future_base", "10_M_disposeEv", "keep"},
+    {"_ZNSt23_Sp_counted_ptr_inplaceINSt13__future_base", "10_M_destroyEv", "keep"},
+    {"_ZNSt10shared_ptrINSt13__future_base", "ED2Ev", "keep"},
+    {"_ZNSt12__shared_ptrINSt13__future_base", "ED2Ev", "keep"},
+    {"_ZNSt7promise", "ED2Ev", "keep"},
+    {"_ZNSt13__future_base15_Deferred_state", "17_M_complete_asyncEv", "never"},
+};
+
+/* An optimiser inlines some of these and not others, and then all are left as they are. */
+static const struct replacement of_unoptimised_code[] = {
+    {"_ZNSt18counting_semaphore", "EC2El", "make_semaphore"},
+    {"_ZNSt18counting_semaphore", "7acquireEv", "acquire"},
+    {"_ZNSt18counting_semaphore", "11try_acquireEv", "try_acquire"},
+    {"_ZNSt18counting_semaphore", "7releaseEl", "release"},
+    {"_ZNSt7barrierISt18__empty_completionE", "C2ElS0_", "make_barrier"},
+    {"_ZNSt7barrierISt18__empty_completionE", "15arrive_and_waitEv", "arrive_and_wait"},
+    {"_ZNSt7barrierISt18__empty_completionE", "D2Ev", "keep"},
+    {"_ZSt21__atomic_wait_addressIiZNKSt5latch4waitEv", "", "wait_for_latch"},
+};
+
+static const char *model_in(const struct replacement *replacements, size_t count, const char *name)
 {
-    static const struct {
-        const char *prefix, *suffix, *model;
-    } replacements[] = {
-        {"_ZNSt13__future_base13_State_baseV213_M_set_result", "", "set_result"},
-        {"_ZNSt13__future_base13_State_baseV24waitEv", "", "wait_for_state"},
-        {"_ZNSt13__future_base21_Async_state_commonV217_M_complete_asyncEv", "", "join_task"},
-        {"_ZNSt14__basic_future", "ED2Ev", "drop_future"},
-        {"_ZNSt14__basic_future", "6_ResetD2Ev", "keep"},
-        {"_ZNSt13__future_base7_Result", "10_M_destroyEv", "keep"},
-        {"_ZNSt23_Sp_counted_ptr_inplaceINSt13__future_base", "10_M_disposeEv", "keep"},
-        {"_ZNSt23_Sp_counted_ptr_inplaceINSt13__future_base", "10_M_destroyEv", "keep"},
-        {"_ZNSt10shared_ptrINSt13__future_base", "ED2Ev", "keep"},
-        {"_ZNSt12__shared_ptrINSt13__future_base", "ED2Ev", "keep"},
-        {"_ZNSt7promise", "ED2Ev", "keep"},
-        {"_ZNSt13__future_base15_Deferred_state", "17_M_complete_asyncEv", "never"},
-    };
-    for (size_t i = 0; i < COUNT_OF(replacements); i++)
-        if (starts_with(name, replacements[i].prefix) && ends_with(name, replacements[i].suffix) &&
-            !(defers_tasks && same_string(replacements[i].model, "never")))
+    for (size_t i = 0; i < count; i++)
+        if (starts_with(name, replacements[i].prefix) && ends_with(name, replacements[i].suffix))
             return replacements[i].model;
     return NULL;
+}
+
+static const char *replacement_for(LLVMValueRef function, bool defers_tasks)
+{
+    const char *name = symbol_name(function),
+               *model = model_in(of_futures, COUNT_OF(of_futures), name);
+    if (!model && has_attribute(function, "optnone"))
+        model = model_in(of_unoptimised_code, COUNT_OF(of_unoptimised_code), name);
+    return defers_tasks && same_string(model, "never") ? NULL : model;
 }
 
 /* Unless it is told to, std::async defers a task only when it cannot start a thread. */
@@ -178,7 +201,7 @@ static void replace_header_code(LLVMModuleRef module)
     for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at))
         defers_tasks |= asks_for_deferred_task(at);
     for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at)) {
-        const char *model = replacement_for(symbol_name(at), defers_tasks);
+        const char *model = replacement_for(at, defers_tasks);
         if (!model)
             continue;
         char name[64];

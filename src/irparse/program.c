@@ -164,11 +164,11 @@ type_id source_type_of(const struct program *program, type_id layout)
     return map_get(&program->source_record, pair_key(type->name, type->size));
 }
 
-bool is_future_bookkeeping(const struct program *program, value_id id)
+bool is_in_header(const struct program *program, value_id id, const char *ending)
 {
     for (place_id at = value_at(program, id)->place; at && place_at(program, at)->in_library;
          at = place_at(program, at)->inlined_at)
-        if (ends_with(string_at(program, place_at(program, at)->file), "/future"))
+        if (ends_with(string_at(program, place_at(program, at)->file), ending))
             return true;
     return false;
 }

@@ -298,8 +298,14 @@ const char *literal_text(const struct program *program, value_id address);
 /* The first place on the inlining chain that is the user's code; else the outermost. */
 place_id user_place(const struct program *program, place_id place);
 
+/* Whether a value is code of the system header whose path has this ending. */
+bool is_in_header(const struct program *program, value_id value, const char *ending);
+
 /* The code of <future> keeps its own state safe, in ways that its model leaves out. */
-bool is_future_bookkeeping(const struct program *program, value_id value);
+static inline bool is_future_bookkeeping(const struct program *program, value_id value)
+{
+    return is_in_header(program, value, "/future");
+}
 
 /* What lies at a byte offset of a type. */
 struct type_position {

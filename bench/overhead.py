@@ -82,10 +82,11 @@ def compare(tools: Toolchain, workloads: list[Workload], repeats: int, limit: in
 def scale(tools: Toolchain, names: list[str], repeats: int) -> None:
     print("hb: nanoseconds per access, at millions of accesses")
     for name in names:
-        program = tools.instrumented([PROGRAMS / f"{name}.c"])
-        # With noise, however rare, every access goes to the runtime and is counted.
+        program = tools.instrumented([PROGRAMS / f"{name}.c"], prunes=False)
+        # Unpruned and with noise, however rare, every access goes to the runtime and is counted.
         one, two = (report_of([program, rounds], "noise=yield noise_frequency=0")
                     ["stats"]["accesses"] for rounds in "12")
+        program = tools.instrumented([PROGRAMS / f"{name}.c"])
         rounds = [round(events / (two - one)) for events in EVENT_COUNTS]
         events = [one + (count - 1) * (two - one) for count in rounds]
         costs = medians([([program, str(count)], "hb") for count in rounds], repeats)

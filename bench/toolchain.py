@@ -41,13 +41,13 @@ class Toolchain:
     def sanitized(self, sources: list[Path], *flags: str) -> str:
         return self.compile(sources, ".tsan", "-O2", "-fsanitize=thread", "-lm", *flags)
 
-    def instrumented(self, sources: list[Path], *flags: str) -> str:
+    def instrumented(self, sources: list[Path], *flags: str, prunes: bool = True) -> str:
         libraries = [f"--ldflag={flag}" for flag in flags if flag.startswith(("-l", "-L"))]
         bitcode = [self.compile([source], ".bc", "-O0", "-c", "-emit-llvm", *flags)
                    for source in sources]
         output = str(self.scratch / (sources[0].stem + ".racecheck"))
-        subprocess.run([self.racecheck, "instrument", *bitcode, *libraries, "-o", output],
-                       check=True)
+        subprocess.run([self.racecheck, "instrument", *bitcode, *libraries, "-o", output,
+                        *([] if prunes else ["--no-prune"])], check=True)
         return output
 
 

@@ -141,7 +141,8 @@ int main(void) {
 }
 """
 
-# The two arrays want the same lines of a thread's table of recent accesses.
+# The two arrays want the same lines of a thread's table of recent accesses, and each sweep of a
+# triangular loop goes a little further than the one that the table has.
 DISPLACED_PROGRAM = """
 #include <pthread.h>
 #include <stdatomic.h>
@@ -154,6 +155,10 @@ void *reader(void *unused) {
     while (!atomic_load_explicit(&ready, memory_order_relaxed)) {}
     for (int i = 0; i < 9999; i++) sum += memory[i * 7 % 512] + memory[APART + i * 14 % 512];
     for (int i = 0; i < 9999; i++) sum += memory[APART + i * 7 % 512]; // RACE
+    for (int i = 0; i < 200; i++)
+        for (int j = 0; j < i; j++) sum += memory[1000 + j] * i; // RACE
+    for (int i = 0; i < 200; i++)
+        for (int j = 0; j < i; j++) sum += memory[2000 + 40 * j] * i; // RACE
     return (void *)sum;
 }
 int main(void) {
@@ -161,6 +166,9 @@ int main(void) {
     memory = calloc(2, APART);
     pthread_create(&thread, NULL, reader, NULL);
     memory[APART + 101] = 1; // RACE
+    memory[1198] = 1; // RACE
+    memory[2000 + 40 * 198] = 1; // RACE
+    memory[1199] = memory[2000 + 40 * 199] = memory[2001] = 1;
     atomic_store_explicit(&ready, 1, memory_order_relaxed);
     pthread_join(thread, NULL);
 }

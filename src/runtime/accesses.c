@@ -27,8 +27,10 @@ static __attribute__((noinline)) void watch_closely(struct actor *actor, struct 
 static void check_long(struct actor *actor, uint64_t address, uint64_t size, unsigned kind,
                        uint32_t site, uint32_t depth)
 {
-    if (!is_recent_sweep(&(struct sweep){address, size, .count = 1}, kind))
-        check_access(actor, address, size, kind, origin_of(actor, stack_at(depth), site));
+    uint64_t done = recent_part_of(&(struct sweep){address, size, .count = 1}, kind);
+    if (done < size)
+        check_access(actor, address + done, size - done, kind,
+                     origin_of(actor, stack_at(depth), site));
 }
 
 static __attribute__((noinline)) void check(uint64_t address, uint64_t size, unsigned kind,
@@ -132,19 +134,22 @@ void racecheck_range(uint64_t address, int64_t size, unsigned kind, uint32_t sit
         racecheck_access(address, (uint64_t)size, kind, site, depth);
 }
 
-/* True if nothing is left to check. */
-static bool check_at_once(const struct sweep *sweep, unsigned kind, uint32_t site, uint32_t depth)
+/* Leaves in the sweep what is to be checked one access at a time. */
+static void check_at_once(struct sweep *sweep, unsigned kind, uint32_t site, uint32_t depth)
 {
     enum { FEWEST_AT_ONCE = 8 };
     struct actor *actor = sweep->count >= FEWEST_AT_ONCE ? enter() : NULL;
     if (!actor)
-        return false;
-    bool is_done = is_recent_sweep(sweep, kind);
-    if (!is_done && (is_done = sweep->stride <= LONGEST_SWEPT_STRIDE))
+        return;
+    uint64_t done = recent_part_of(sweep, kind);
+    sweep->address += done * sweep->stride;
+    sweep->count -= done;
+    if (sweep->count && sweep->stride <= LONGEST_SWEPT_STRIDE) {
         check_sweep(actor, sweep, kind,
                     origin_of(actor, stack_at(depth), this_process.first_site + site));
+        sweep->count = 0;
+    }
     leave();
-    return is_done;
 }
 
 void racecheck_strides(uint64_t address, uint64_t size, int64_t stride, uint64_t count,
@@ -152,12 +157,15 @@ void racecheck_strides(uint64_t address, uint64_t size, int64_t stride, uint64_t
 {
     struct sweep sweep = {stride < 0 ? address + (count - 1) * (uint64_t)stride : address, size,
                           stride < 0 ? -(uint64_t)stride : (uint64_t)stride, count};
-    if (!this_process.sees_every_access && sweep.stride <= size)
+    if (!this_process.sees_every_access && sweep.stride <= size) {
         racecheck_range(sweep.address, (int64_t)((count - 1) * sweep.stride + size), kind, site,
                         depth);
-    else if (this_process.sees_every_access || !check_at_once(&sweep, kind, site, depth))
-        for (; count; count--, address += (uint64_t)stride)
-            racecheck_range(address, (int64_t)size, kind, site, depth);
+        return;
+    }
+    if (!this_process.sees_every_access)
+        check_at_once(&sweep, kind, site, depth);
+    for (; sweep.count; sweep.count--, sweep.address += sweep.stride)
+        racecheck_range(sweep.address, (int64_t)size, kind, site, depth);
 }
 
 void racecheck_text(const char *text, uint64_t limit, unsigned kind, uint32_t site, uint32_t depth)

@@ -53,24 +53,25 @@ void remember_access(uint64_t address, uint64_t size, unsigned kind)
     }
 }
 
-bool is_recent_sweep(const struct sweep *sweep, unsigned kind)
+uint64_t recent_part_of(const struct sweep *sweep, unsigned kind)
 {
     struct thread_state *self = &racecheck_thread;
     bool is_solid = sweep->count == 1;
     if (!self->epoch || !is_worth_remembering(false, kind) ||
         (!is_solid && (sweep->stride > INT32_MAX || sweep->size > INT32_MAX)) || !has_table(self))
-        return false;
+        return 0;
     struct recent_sweep wanted = {
         self->epoch | self->allocations, sweep->address, is_solid ? sweep->size : sweep->count,
         (is_solid ? 0 : pair_key((uint32_t)sweep->stride, (uint32_t)sweep->size)) << 1 |
             !!(kind & RECORD_WRITE)};
     struct recent_sweep *known =
         &self->recent->sweeps[hash_mix(wanted.address ^ wanted.shape) >> (64 - RECENT_SWEEP_BITS)];
-    if (known->tag == wanted.tag && known->address == wanted.address &&
-        known->shape == wanted.shape && known->extent >= wanted.extent)
-        return true;
-    *known = wanted;
-    return false;
+    bool is_same = known->tag == wanted.tag && known->address == wanted.address &&
+                   known->shape == wanted.shape;
+    uint64_t done = is_same ? MIN(known->extent, wanted.extent) : 0;
+    if (done < wanted.extent)
+        *known = wanted;
+    return done;
 }
 
 /* Only the thread that allocates need forget: another that has released nothing since it used the

@@ -28,8 +28,9 @@ struct recent {
 
 /* Both go between `enter` and `leave`. */
 void remember_access(uint64_t address, uint64_t size, unsigned kind);
-/* Whether a long sweep has been made before; if not, it is remembered. */
-bool is_recent_sweep(const struct sweep *sweep, unsigned kind);
+/* How much of a long sweep, from its start, has been made before: in bytes if its count is 1, else
+ * in accesses. All of it is then remembered. */
+uint64_t recent_part_of(const struct sweep *sweep, unsigned kind);
 void free_recent(struct recent *table);
 
 /* Little repeats between events that come close together, and few writes do anywhere. */

@@ -60,8 +60,10 @@ def compare(tools: Toolchain, workloads: list[Workload], repeats: int, limit: in
     ratios, faithful = [], True
     for load in workloads:
         native, sanitized, ours = (
-            [build(load.sources, *load.flags), *load.arguments]
-            for build in (tools.native, tools.sanitized, tools.instrumented))
+            [program, *load.arguments]
+            for program in (tools.native(load.sources, *load.flags),
+                            tools.sanitized(load.sources, *load.flags),
+                            tools.instrumented(load.sources, *load.flags)))
         costs = medians([(native, "hb"), (sanitized, "hb"), (ours, "hb"), (ours, "predict")],
                         repeats, load.folder)
         plain, tsan, hb, predict = costs

@@ -141,8 +141,9 @@ const struct extent *folded_extent(struct checker *checker, uint32_t id)
     for (uint32_t i = 0; i < extent->accesses.count; i++) {
         const struct access *access = access_at(checker, extent->accesses.items[i]);
         struct access_class class = {.member = access->member,
-                                     .path =
-                                         is_one_object ? 0 : global_path(checker, access->address),
+                                     .path = is_one_object && !(access->flags & ACCESS_AMBIGUOUS)
+                                                 ? 0
+                                                 : global_path(checker, access->address),
                                      .flags = access->flags,
                                      .own = access->own,
                                      .kind = access->kind,

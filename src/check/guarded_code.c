@@ -9,7 +9,6 @@ struct finder {
     struct checker *checker;
     VEC(struct arm) arms;
     bool *runs_alone; /* by block */
-    id_vec *calls_to; /* by function */
 };
 
 /* `if (!stopping) { stopping = 1; ... exit(1); }` initialises nothing. */
@@ -82,7 +81,7 @@ static bool is_inside(const struct finder *finder, struct range arms, value_id i
             dominates(finder->checker->values->cfg, finder->arms.items[i].first,
                       value_at(program, id)->block))
             return true;
-    const id_vec *calls = &finder->calls_to[function];
+    const id_vec *calls = &finder->checker->values->calls_to[function];
     for (uint32_t i = 0; depth && i < calls->count; i++)
         if (may_reach_flag(finder, arms, id, calls->items[i]) &&
             !is_inside(finder, arms, calls->items[i], depth - 1))
@@ -246,23 +245,16 @@ static void judge_arms(const struct finder *finder, struct range arms)
 void find_guarded_code(struct checker *checker)
 {
     const struct program *program = checker->program;
-    struct finder finder = {
-        checker, .runs_alone = ARENA_ARRAY(checker->arena, bool, program->blocks.count),
-        .calls_to = ARENA_ARRAY(checker->arena, id_vec, program->functions.count)};
+    struct finder finder = {checker,
+                            .runs_alone = ARENA_ARRAY(checker->arena, bool, program->blocks.count)};
     checker->audiences = ARENA_ARRAY(checker->arena, uint8_t, program->blocks.count);
     find_blocks_run_alone(&finder);
-    for (value_id id = 1; id < program->values.count; id++) {
-        const struct value *value = value_at(program, id);
-        if ((value->op != OP_BRANCH && value->op != OP_CALL) ||
-            !checker->values->frames_of[function_of(program, id)].count)
-            continue;
-        if (value->op == OP_BRANCH) {
-            note_arm(&finder, value->block);
-            note_identity_test(&finder, value->block);
-        } else if (direct_callee(program, value)) {
-            VEC_PUSH(checker->arena, finder.calls_to[direct_callee(program, value)], id);
+    for (block_id block = 1; block < program->blocks.count; block++)
+        if (terminator_of(program, block)->op == OP_BRANCH &&
+            checker->values->frames_of[block_at(program, block)->function].count) {
+            note_arm(&finder, block);
+            note_identity_test(&finder, block);
         }
-    }
     VEC_SORT(finder.arms, compare_flags);
     for (struct range arms = {0}; arms.first < finder.arms.count;
          arms = (struct range){range_end(arms), 0}) {

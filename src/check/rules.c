@@ -46,6 +46,10 @@ static const struct {
          "both hold the same lock if a flag is set, which it presumably is when there are threads"},
     [REASON_GROUP_LOCK] = {NULL, "the first reader seems to hold the lock for all readers"},
     [REASON_TURN] = {NULL, "each thread seems to have waited for its turn"},
+    [REASON_ELECTED] = {NULL, "both are behind a test that seems to let just one thread through"},
+    [REASON_DOUBLE_BUFFER] =
+        {NULL,
+         "two pointers that are swapped between barriers probably never point to the same buffer"},
     [REASON_SET_UP] =
         {NULL,
          "one side sets up or tears down one of many such objects, which is probably not in use"},
@@ -279,7 +283,8 @@ static struct verdict by_unlinking(struct checker *checker, const struct conflic
         const struct access_class *taker = conflict->classes[side],
                                   *other = conflict->classes[!side];
         if (taker->own & OWN_TAKEN && (other->own & OWN_TAKEN || other->guards) &&
-            object_of(checker->memory, conflict->extents[side]->target)->kind != OBJECT_GLOBAL)
+            (object_of(checker->memory, conflict->extents[side]->target)->kind != OBJECT_GLOBAL ||
+             (other->own & OWN_TAKEN && side_target(checker, conflict, side)->stride)))
             return possible(REASON_UNLINKED);
     }
     return LIKELY;
@@ -287,9 +292,11 @@ static struct verdict by_unlinking(struct checker *checker, const struct conflic
 
 struct verdict judge_turns(struct checker *checker, struct moment a, struct moment b)
 {
-    const struct token *turn = common_turn(checker->threads, a, b);
-    return turn && (turn->kind == TOKEN_TICKET_TURN ||
-                    arguments_differ(checker, a.thread, b.thread))
+    const struct token *election = common_election(checker->threads, a, b);
+    if (election && (election->kind == TOKEN_ELECTED ||
+                     (a.thread == b.thread && has_distinct_argument(checker->threads, a.thread))))
+        return possible(REASON_ELECTED);
+    return have_turns(checker->threads, a, b, arguments_differ(checker, a.thread, b.thread))
                ? possible(REASON_TURN)
                : LIKELY;
 }
@@ -302,6 +309,17 @@ static struct verdict by_set_up(const struct checker *checker, const struct conf
             !is_one_place(checker, conflict))
             return possible(REASON_SET_UP);
     return LIKELY;
+}
+
+static struct verdict by_double_buffer(const struct checker *checker,
+                                       const struct conflict *conflict)
+{
+    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
+    return a->flags & b->flags & ACCESS_AMBIGUOUS && a->path && b->path && a->path != b->path &&
+                   a->moment.thread == b->moment.thread &&
+                   thread_at(checker->threads, a->moment.thread)->barriers
+               ? possible(REASON_DOUBLE_BUFFER)
+               : LIKELY;
 }
 
 static struct verdict by_once(struct checker *checker, const struct conflict *conflict)
@@ -472,12 +490,12 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
 struct verdict judge_teardown(struct checker *checker, struct moment teardown, struct moment use)
 {
     struct threads *threads = checker->threads;
-    struct id_list passed =
-        set_items(&threads->sets, signals_at(threads, teardown.signals)->passed);
-    bool has_waited = lifetimes_at(threads, teardown.lifetimes)->unproved ||
-                      signals_at(threads, teardown.signals)->may_signalled;
-    for (uint32_t i = 0; i < passed.count; i++)
-        has_waited |= token_at(threads, passed.items[i])->kind != TOKEN_JOIN;
+    const struct signals *signals = signals_at(threads, teardown.signals);
+    struct id_list tokens = set_items(
+        &threads->sets, set_union(&threads->sets, signals->passed, signals->may_signalled));
+    bool has_waited = lifetimes_at(threads, teardown.lifetimes)->unproved;
+    for (uint32_t i = 0; i < tokens.count; i++)
+        has_waited |= token_at(threads, tokens.items[i])->kind < TOKEN_JOIN;
     bool is_remote = !is_ancestor(threads, teardown.thread, use.thread) &&
                      !thread_at(threads, teardown.thread)->parent;
     return has_waited || is_remote || thread_at(threads, teardown.thread)->cancels
@@ -522,7 +540,8 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
             weaker(weaker(verdict, by_once(checker, conflict)), by_kept_element(checker, conflict));
     verdict = weaker(verdict, evidence);
     if (verdict.level == LEVEL_LIKELY)
-        verdict = weaker(judge_turns(checker, a->moment, b->moment), by_set_up(checker, conflict));
+        verdict = weaker(judge_turns(checker, a->moment, b->moment),
+                         weaker(by_set_up(checker, conflict), by_double_buffer(checker, conflict)));
     return verdict;
 }
 

@@ -29,6 +29,8 @@ enum reason {
     REASON_CONDITIONAL_LOCK,
     REASON_GROUP_LOCK,
     REASON_TURN,
+    REASON_ELECTED,
+    REASON_DOUBLE_BUFFER,
     REASON_SET_UP,
 
     REASON_SIGNAL_HANDLER,
@@ -93,7 +95,7 @@ struct verdict judge_moments_at(struct checker *checker, struct moment a, struct
 /* The part of that which is about processes. */
 struct verdict judge_processes(struct checker *checker, struct moment a, struct moment b,
                                set_id targets);
-/* Whether each of two moments has waited for its turn. */
+/* Whether each of two moments has waited for its turn, or only one thread comes to both. */
 struct verdict judge_turns(struct checker *checker, struct moment a, struct moment b);
 /* Whether a thread that frees or destroys something has made no attempt to stop its user. */
 struct verdict judge_teardown(struct checker *checker, struct moment teardown, struct moment use);

@@ -39,8 +39,10 @@ bool has_passed_once(struct threads *threads, struct moment b, set_id control);
 /* For `a` inside the one-time initialisation with this control: whether that cannot run beside `b`,
  * because it has yet to start `b`'s thread, or has started `a`'s own. */
 bool precedes_thread_of_once(struct threads *threads, struct moment a, thread_id b, set_id control);
-/* The turn that each of two moments has waited for and not yet passed on, or NULL. */
-const struct token *common_turn(struct threads *threads, struct moment a, struct moment b);
+/* The test that lets one thread through, and that both moments are behind; or NULL. */
+const struct token *common_election(struct threads *threads, struct moment a, struct moment b);
+/* Whether each of two moments has waited for its turn, and not yet passed it on. */
+bool have_turns(struct threads *threads, struct moment a, struct moment b, bool arguments_differ);
 /* Whether a thread may still run when its ancestor has ended. */
 bool outlives(struct threads *threads, thread_id thread, thread_id ancestor);
 bool is_ancestor(const struct threads *threads, thread_id ancestor, thread_id thread);

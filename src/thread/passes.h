@@ -32,6 +32,9 @@ uint32_t signalled_by(struct threads *threads, path_node_id node, const struct p
 /* The concrete locks that are certainly held, for writing, as targets. */
 set_id concrete_locks(struct threads *threads, lockset_id locks);
 
+/* elections.c: the token for a test that lets just one thread take this successor, or 0. */
+token_id election_won(struct threads *threads, path_node_id node, uint32_t successor);
+
 /* turns.c: the token for the turn that a branch has waited for, or 0. */
 token_id turn_begun(struct threads *threads, path_node_id node, uint32_t successor);
 

@@ -180,6 +180,51 @@ static bool signals_only_early(struct threads *threads, thread_id thread, token_
     return thread_at(threads, thread)->kind == THREAD_MAIN;
 }
 
+/* Anything but a store of a pointer that may well be null. */
+static bool sets_for_certain(struct threads *threads, thread_id thread, token_id waited)
+{
+    for (uint32_t i = 0; i < threads->signallers.count; i++) {
+        struct signaller signaller = threads->signallers.items[i];
+        if (signaller.thread == thread && !signaller.is_early &&
+            tokens_match(threads, waited, signaller.token) &&
+            (write_polarity(threads->paths->idioms, signaller.value) == TO_NONZERO ||
+             !(value_at(threads->program, signaller.value)->flags & VALUE_POINTER)))
+            return true;
+    }
+    return false;
+}
+
+/* Of a vague flag, too little is known to say who sets it. */
+static bool is_precise(const struct memory *memory, set_id set)
+{
+    struct id_list targets = set_items(&memory->sets, set);
+    for (uint32_t i = 0; i < targets.count; i++)
+        if (object_of(memory, targets.items[i])->kind == OBJECT_WORLD ||
+            object_of(memory, targets.items[i])->worlds)
+            return false;
+    return true;
+}
+
+/* A thread that fills a list, and finds it not empty, learns nothing of one that only unlinks. */
+static bool sees_own_signal(struct threads *threads, thread_id sender, thread_id waiter,
+                            token_id waited)
+{
+    const struct token *token = token_at(threads, waited);
+    if (token->kind != TOKEN_FLAG || token->polarity != TO_NONZERO || sender == waiter ||
+        !is_precise(threads->values->memory, token->targets))
+        return false;
+    enum { UNKNOWN, NO, YES };
+    uint64_t key = hash_mix(pair_key(sender, waiter)) ^ waited;
+    if (!map_get(&threads->own_signals, key))
+        map_put(threads->arena, &threads->own_signals, key,
+                set_has(&threads->sets, senders_of(threads, waited), waiter) &&
+                        !signals_only_early(threads, waiter, waited) &&
+                        !sets_for_certain(threads, sender, waited)
+                    ? YES
+                    : NO);
+    return map_get(&threads->own_signals, key) == YES;
+}
+
 static struct order order_by_token(struct threads *threads, struct moment a, struct moment b,
                                    token_id waited, bool reused)
 {
@@ -202,7 +247,8 @@ static struct order order_by_token(struct threads *threads, struct moment a, str
                    ? (struct order){.by = by}
                    : none;
     if (has_match(threads, before->must_signalled, waited) ||
-        may_miss_late_starters(threads, waited, a.thread, b))
+        may_miss_late_starters(threads, waited, a.thread, b) ||
+        sees_own_signal(threads, a.thread, b.thread, waited))
         return none;
     bool single = set_only(&threads->sets, senders) && !order_by_lifetimes(threads, a, a).across;
     if (!single && waits_just_once(threads, token))
@@ -214,7 +260,10 @@ static struct order order_by_token(struct threads *threads, struct moment a, str
     if (token->kind == TOKEN_LAST_REFERENCE || !has_match(threads, before->may_signalled, waited))
         return (struct order){by, .proved = single && a.thread != b.thread &&
                                             starts_unsignalled(threads, token)};
-    if (signals_only_early(threads, a.thread, waited))
+    if (signals_only_early(threads, a.thread, waited) ||
+        (set_has(&threads->sets, before->must_signalled,
+                 token_for(threads, TOKEN_BATCH_SENT, 0, 0)) &&
+         is_precise(threads->values->memory, token->targets)))
         return none;
     int back = return_path(threads, a, b);
     return back > 0 || (back == 0 && !reused) ? (struct order){.by = ORDERED_BY_HAND_OFF} : none;

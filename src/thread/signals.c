@@ -19,7 +19,7 @@ signals_id no_signals(struct threads *threads)
 token_id token_for(struct threads *threads, enum token_kind kind, set_id targets,
                    enum polarity polarity)
 {
-    struct token token = {kind, targets, polarity};
+    struct token token = {kind, targets, polarity, 0};
     return intern(threads->arena, &threads->tokens, &token, sizeof token);
 }
 
@@ -97,12 +97,20 @@ static signals_id then(struct threads *threads, signals_id state, enum step step
         effect.cleared = one;
     else
         effect.passed = one;
+
     return signals_compose(threads, state, state_id(threads, effect));
 }
 
 static signals_id next_phase(struct threads *threads, signals_id state)
 {
     return signals_compose(threads, state, state_id(threads, (struct signals){.phases = 2}));
+}
+
+static signals_id end_turns(struct threads *threads, signals_id state)
+{
+    for (enum token_kind kind = TOKEN_TURN; kind <= TOKEN_READING_TURN; kind++)
+        state = then(threads, state, STEP_CLEAR, token_for(threads, kind, 0, 0));
+    return state;
 }
 
 static set_id address_targets(struct threads *threads, instance_id instance, value_id access)
@@ -171,6 +179,18 @@ static signals_id apply_gates(struct threads *threads, path_node_id node,
     return state;
 }
 
+static bool ends_batch(struct threads *threads, const struct path_node *node, uint32_t successor)
+{
+    const struct cfg *cfg = threads->values->cfg;
+    block_id block = value_at(threads->program, node->last)->block,
+             header = cfg->blocks[block].loop;
+    struct counted_loop loop;
+    return header &&
+           !in_loop(cfg, successors_of(threads->program, block).items[successor], header) &&
+           describe_loop(cfg, header, &loop) &&
+           hands_elements_out(threads->values->ownership, loop.counter);
+}
+
 static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_t successor,
                                signals_id state)
 {
@@ -178,6 +198,11 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
     set_id skipped = skipped_joins(threads, id, successor);
     if (skipped)
         state = then(threads, state, STEP_PASS, token_for(threads, TOKEN_JOIN, skipped, TO_EITHER));
+    if (ends_batch(threads, node, successor))
+        state = then(threads, state, STEP_SIGNAL, token_for(threads, TOKEN_BATCH_SENT, 0, 0));
+    token_id election = election_won(threads, id, successor);
+    if (election)
+        state = then(threads, state, STEP_PASS, election);
     token_id turn = turn_begun(threads, id, successor);
     if (turn)
         state = then(threads, state, STEP_SIGNAL, turn);
@@ -205,8 +230,7 @@ static signals_id apply_effect(struct threads *threads, path_node_id node,
     case EFFECT_SEMAPHORE_WAIT:
         return then(threads, state, STEP_WAIT, token_for(threads, TOKEN_SEMAPHORE, subject, 0));
     case EFFECT_CONDITION_SIGNAL:
-        state = then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_TICKET_TURN, 0, 0));
-        return then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_ARGUMENT_TURN, 0, 0));
+        return end_turns(threads, state);
     case EFFECT_BARRIER_WAIT:
         return next_phase(threads, state);
     case EFFECT_JOIN_THREAD:
@@ -247,7 +271,11 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
         state = apply_effect(threads, node, edge, state);
     token_id tokens[2];
     for (uint32_t i = signalled_by(threads, node, edge, tokens); i-- > 0;) {
+        state = then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_BATCH_SENT, 0, 0));
         state = then(threads, state, STEP_SIGNAL, tokens[i]);
+        /* A reader leaves by counting down, and signals only if it is the last. */
+        if (token_at(threads, tokens[i])->polarity == TO_ZERO)
+            state = then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_READING_TURN, 0, 0));
         /* Whoever sets a flag has seen it set. */
         if (token_at(threads, tokens[i])->polarity == TO_NONZERO &&
             !write_step(threads->paths->idioms, node_at(threads->paths, node)->last))
@@ -258,8 +286,7 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
 
 const signals_id *instance_signals(struct threads *threads, instance_id instance, bool is_root)
 {
-    bool orders = instance_traits(threads->paths, instance) & FRAME_ORDERS ||
-                  (is_root && threads->creation_locks);
+    bool orders = instance_traits(threads->paths, instance) & FRAME_ORDERS || is_root;
     if (threads->signals_of[instance] || !orders)
         return threads->signals_of[instance];
     signals_id *states =

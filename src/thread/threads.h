@@ -27,8 +27,16 @@ enum token_kind {
     TOKEN_LAST_REFERENCE,
     TOKEN_LOCK,
     TOKEN_JOIN,
-    TOKEN_TICKET_TURN, /* these two count as signalled while the thread has its turn; see turns.c */
+    /* Passed at a test that one thread alone gets through; see elections.c. */
+    TOKEN_ELECTED,
+    TOKEN_ELECTED_BY_ARGUMENT,
+    /* Signalled while the thread has its turn; see turns.c. */
+    TOKEN_TURN,
     TOKEN_ARGUMENT_TURN,
+    TOKEN_READING_TURN,
+    /* Signalled from the end of a counted loop that hands work out, up to the next wait or signal.
+     */
+    TOKEN_BATCH_SENT,
 };
 
 /* Something that one thread signals and another waits for. */
@@ -36,7 +44,13 @@ struct token {
     enum token_kind kind;
     set_id targets;
     enum polarity polarity; /* of a flag */
+    int32_t number;         /* that an election is won with */
 };
+
+static inline bool is_election(const struct token *token)
+{
+    return token->kind == TOKEN_ELECTED || token->kind == TOKEN_ELECTED_BY_ARGUMENT;
+}
 
 /* Sets of tokens. In an instance they count from its entry; in a visit, from the thread's start. */
 struct signals {
@@ -147,9 +161,9 @@ struct threads {
     signals_id **signals_of; /* by instance, then by node index */
     set_id creation_locks;   /* of any thread */
     struct lifetime_analysis *lifetime_analysis;
-    struct map composed, merged_signals, merged_lifetimes, senders, joins_ahead, joins_in_loop,
-        matches;   /* caches */
-    id_vec so_far; /* a cache, by signals_id */
+    struct map composed, merged_signals, merged_lifetimes, own_signals, senders, joins_ahead,
+        joins_in_loop, matches; /* caches */
+    id_vec so_far;              /* a cache, by signals_id */
     struct known_order *known_orders;
 };
 

@@ -3,7 +3,8 @@
  *
  *     while (serving != mine) wait(&changed, &m);   ...   serving++; broadcast(&changed);
  *
- * Ticket locks, ordered output and pipelines look like this. Nothing here is a proof. */
+ * Ticket locks, ordered output and pipelines look like this. So does a lock that is made of a flag
+ * and a condition: `while (busy) wait(&changed, &m); busy = 1;`. Nothing here is a proof. */
 #include "thread/concurrency.h"
 #include "thread/passes.h"
 
@@ -20,7 +21,41 @@ static token_id turn_in(struct threads *threads, const struct evaluation *evalua
     bool is_ticket = own & OWN_TICKET && mine < block_at(threads->program, loop)->first;
     if (!is_ticket && (!(own & OWN_ARGUMENT) || datum_of(evaluation, shared).own & OWN_ARGUMENT))
         return 0;
-    return token_for(threads, is_ticket ? TOKEN_TICKET_TURN : TOKEN_ARGUMENT_TURN, 0, 0);
+    return token_for(threads, is_ticket ? TOKEN_TURN : TOKEN_ARGUMENT_TURN, 0, 0);
+}
+
+static bool is_read_in(const struct threads *threads, block_id loop, value_id address)
+{
+    const struct program *program = threads->program;
+    struct terms *terms = threads->values->terms;
+    for (value_id at = block_at(program, loop)->first;
+         at < block_at(program, threads->values->cfg->blocks[loop].loop_last)->last; at++)
+        if (value_at(program, at)->op == OP_LOAD &&
+            term_of(terms, value_at(program, at)->a) == term_of(terms, address))
+            return true;
+    return false;
+}
+
+/* After a wait for zeroes: setting what it waited on keeps all others out, and counting something
+ * else up keeps out those who do that. */
+static token_id turn_claimed(struct threads *threads, block_id loop, block_id after)
+{
+    const struct program *program = threads->program;
+    const struct idioms *idioms = threads->paths->idioms;
+    token_id turn = 0;
+    value_id end = range_end(function_at(program, block_at(program, after)->function)->values);
+    for (value_id at = block_at(program, after)->first;
+         at < end && call_effect(threads->values, value_at(program, at)) != EFFECT_UNLOCK; at++) {
+        const struct value *store = value_at(program, at);
+        if (store->op != OP_STORE || idioms->roles[at] != ROLE_SIGNAL ||
+            write_polarity(idioms, at) != TO_NONZERO ||
+            value_at(program, store->b)->flags & VALUE_POINTER)
+            continue;
+        if (is_read_in(threads, loop, store->a))
+            return token_for(threads, TOKEN_TURN, 0, 0);
+        turn = write_step(idioms, at) ? token_for(threads, TOKEN_READING_TURN, 0, 0) : turn;
+    }
+    return turn;
 }
 
 token_id turn_begun(struct threads *threads, path_node_id id, uint32_t successor)
@@ -33,7 +68,11 @@ token_id turn_begun(struct threads *threads, path_node_id id, uint32_t successor
         in_loop(cfg, successors_of(program, block).items[successor], loop))
         return 0;
     const struct evaluation *evaluation = &instance_at(threads->paths, node->instance)->evaluation;
-    token_id turn = 0;
+    const struct flag_test *flag = flag_test_at(threads->paths->idioms, node->last);
+    token_id turn =
+        flag && flag->observed[successor] == TO_ZERO
+            ? turn_claimed(threads, loop, successors_of(program, block).items[successor])
+            : 0;
     for (value_id at = block_at(program, loop)->first;
          !turn && at < block_at(program, cfg->blocks[loop].loop_last)->last; at++) {
         const struct value *test = value_at(program, at);
@@ -52,13 +91,20 @@ token_id turn_begun(struct threads *threads, path_node_id id, uint32_t successor
     return turn;
 }
 
-const struct token *common_turn(struct threads *threads, struct moment a, struct moment b)
+static bool has_turn(struct threads *threads, struct moment moment, enum token_kind kind)
 {
-    struct id_list tokens =
-        set_items(&threads->sets, signals_at(threads, a.signals)->may_signalled);
-    for (uint32_t i = 0; i < tokens.count; i++)
-        if (token_at(threads, tokens.items[i])->kind >= TOKEN_TICKET_TURN &&
-            set_has(&threads->sets, signals_at(threads, b.signals)->may_signalled, tokens.items[i]))
-            return token_at(threads, tokens.items[i]);
-    return NULL;
+    return set_has(&threads->sets, signals_at(threads, moment.signals)->may_signalled,
+                   token_for(threads, kind, 0, 0));
+}
+
+bool have_turns(struct threads *threads, struct moment a, struct moment b, bool arguments_differ)
+{
+    if (!signals_at(threads, a.signals)->may_signalled ||
+        !signals_at(threads, b.signals)->may_signalled)
+        return false;
+    bool first = has_turn(threads, a, TOKEN_TURN), second = has_turn(threads, b, TOKEN_TURN);
+    return (first && (second || has_turn(threads, b, TOKEN_READING_TURN))) ||
+           (second && has_turn(threads, a, TOKEN_READING_TURN)) ||
+           (arguments_differ && has_turn(threads, a, TOKEN_ARGUMENT_TURN) &&
+            has_turn(threads, b, TOKEN_ARGUMENT_TURN));
 }

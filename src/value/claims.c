@@ -161,6 +161,12 @@ void find_claims(struct ownership *ownership, function_id function)
         ownership->origin[id] |= claim_of(&claims, id);
 }
 
+bool hands_elements_out(struct ownership *ownership, value_id counter)
+{
+    return own_from_origin(ownership, counter) & OWN_SLOT &&
+           map_get(&ownership->handovers, counter);
+}
+
 /* A round's element is the loop's own before its thread starts, and after that thread is joined.
  * Without a counter in sight, the claim was made by a caller. */
 bool is_this_rounds(struct ownership *ownership, value_id use, value_id pointer)

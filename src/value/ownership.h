@@ -21,6 +21,8 @@ unsigned own_from_origin(struct ownership *ownership, value_id value);
 /* What is left of `own`, the pointer's ownership when it was made, by the time of `use`: a load,
  * store or call. */
 unsigned own_at(struct ownership *ownership, value_id use, value_id pointer, unsigned own);
+/* Whether each round of a loop gives its element to a thread, or to a queue. */
+bool hands_elements_out(struct ownership *ownership, value_id counter);
 /* Whether a store gives a new allocation its only home. */
 bool stores_new_object(struct ownership *ownership, value_id store);
 #endif

@@ -101,9 +101,15 @@ struct values *values_new(struct arena *arena, struct pointers *pointers, const 
         .terms = terms_new(arena, pointers->program),
         .frames_of = ARENA_ARRAY(arena, id_vec, pointers->program->functions.count),
         .callees_of = ARENA_ARRAY(arena, id_vec, pointers->frames.count),
+        .calls_to = ARENA_ARRAY(arena, id_vec, pointers->program->functions.count),
         .run_count = ARENA_ARRAY(arena, uint8_t, pointers->frames.count),
     };
     count_runs(values);
+    for (value_id id = 1; id < values->program->values.count; id++) {
+        function_id callee = direct_callee(values->program, value_at(values->program, id));
+        if (callee && values->frames_of[function_of(values->program, id)].count)
+            VEC_PUSH(arena, values->calls_to[callee], id);
+    }
     for (value_id id = 1; values->library->has_processes && id < values->program->values.count;
          id++)
         forward_process_id(values, id);

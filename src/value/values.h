@@ -33,6 +33,7 @@ struct values {
 
     id_vec *frames_of;  /* by function; empty if it is never reached */
     id_vec *callees_of; /* by frame: the frames that it calls or hands out */
+    id_vec *calls_to;   /* by function: the calls that name it, in code that is reached */
     uint8_t *run_count; /* by frame: 1, or 2 for "maybe more" */
     VEC(struct write) writes;
     id_vec first_write; /* by object */

@@ -163,6 +163,26 @@ bool constant_value(struct values *values, frame_id id, value_id value_index, in
     return target && constant_at(values, target, (uint32_t)value->number, number);
 }
 
+static bool varies(const struct values *values, value_id id, unsigned depth);
+
+/* `submit(&jobs[i])` or `submit(malloc(...))` in a loop, and never one object over and over. */
+static bool is_given_elements(const struct values *values, value_id parameter, unsigned depth)
+{
+    const struct program *program = values->program;
+    const id_vec *calls = &values->calls_to[function_of(program, parameter)];
+    for (uint32_t i = 0; i < calls->count; i++) {
+        value_id given = argument_of(program, value_at(program, calls->items[i]),
+                                     value_at(program, parameter)->c);
+        const struct value *value = value_at(program, given);
+        bool is_new = value->op == OP_CALL &&
+                      own_from_origin(values->ownership, given) & OWN_FRESH &&
+                      loop_of(values->cfg, given) == loop_of(values->cfg, calls->items[i]);
+        if (!is_new && !(value->op == OP_INDEX && varies(values, value->b, depth)))
+            return false;
+    }
+    return calls->count;
+}
+
 /* Whether a value changes from one round of a loop to the next without repeating. */
 static bool varies(const struct values *values, value_id id, unsigned depth)
 {
@@ -177,7 +197,7 @@ static bool varies(const struct values *values, value_id id, unsigned depth)
     case OP_LOAD:
         return loop_of(values->cfg, id) && !(value->flags & VALUE_POINTER && value->op != OP_PHI);
     case OP_PARAMETER:
-        return !(value->flags & VALUE_POINTER);
+        return !(value->flags & VALUE_POINTER) || is_given_elements(values, id, depth);
     case OP_BINARY:
         if (value->detail == BINARY_DIVIDE)
             return value_at(values->program, value->a)->detail == BINARY_MULTIPLY &&

@@ -64,10 +64,16 @@ static void run_on_large_stack(struct invocation *invocation)
     pthread_t thread;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_SIZE);
-    if (pthread_create(&thread, &attributes, run, invocation) == 0)
+    if (pthread_create(&thread, &attributes, run, invocation) == 0) {
+        /* Handled here, an interruption could be noticed late by the thread that does the work. */
+        sigset_t all, before;
+        sigfillset(&all);
+        pthread_sigmask(SIG_BLOCK, &all, &before);
         pthread_join(thread, NULL);
-    else
+        pthread_sigmask(SIG_SETMASK, &before, NULL);
+    } else {
         run(invocation);
+    }
     pthread_attr_destroy(&attributes);
 }
 

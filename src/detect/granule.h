@@ -61,30 +61,45 @@ INLINE bool absorbs(struct check check, record *old, record access)
     return both;
 }
 
-INLINE void update_cells(struct check check, struct cells *cells, uint64_t granule, record access)
+/* False if another thread has changed the cells meanwhile. Of two that change one cell each, at
+ * least one sees the other's record afterwards. */
+INLINE bool exchange_history(struct cells *cells, struct history old, struct history new)
 {
-    record first = load_record(&cells->records[0]), second = load_record(&cells->records[1]);
+    return (new.first == old.first ||
+            atomic_compare_exchange_strong(&cells->records[0], &old.first, new.first)) &&
+           (new.second == old.second ||
+            atomic_compare_exchange_strong(&cells->records[1], &old.second, new.second)) &&
+           is_same_history(history_in(cells), new);
+}
+
+INLINE bool try_update_cells(struct check check, struct cells *cells, uint64_t granule,
+                             record access)
+{
+    struct history old = history_in(cells);
+    record first = old.first, second = old.second;
     if (second & RECORD_LIST) {
         update_any_listed(check, cells, granule, access);
-        return;
+        return true;
     }
-    record old[] = {first, second};
     bool writes = access & RECORD_WRITE;
     first = examine(check, granule, access, first);
     second = examine(check, granule, access, second);
     if (!absorbs(check, &first, access) && !absorbs(check, &second, access)) {
         if (first && second) {
             update_any_listed(check, cells, granule, access);
-            return;
+            return true;
         }
         record other = first | second;
         first = writes ? access : other;
         second = writes ? other : access;
     }
-    if (first != old[0])
-        store_record(&cells->records[0], first);
-    if (second != old[1])
-        store_record(&cells->records[1], second);
+    return exchange_history(cells, old, (struct history){first, second});
+}
+
+INLINE void update_cells(struct check check, struct cells *cells, uint64_t granule, record access)
+{
+    while (!try_update_cells(check, cells, granule, access))
+        continue;
 }
 
 static inline bool are_empty(const struct cells *cells)

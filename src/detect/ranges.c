@@ -125,7 +125,7 @@ INLINE void check_part(struct check check, uint64_t address, uint64_t size, reco
         record here = access & (bare | bytes_of(address, part));
         if (here == bare)
             continue;
-        if (is_plain(check))
+        if (is_plain(check) && !(is_shared && part <= GRANULE))
             update_run(check, cells_at(chunk, address), granule, is_run ? part / GRANULE : 1, here,
                        inherited);
         else

@@ -59,14 +59,20 @@ static __attribute__((noinline)) void remember(uint64_t address, uint64_t size, 
     leave();
 }
 
-static __attribute__((noinline)) void supersede_from_new_origin(struct cells *cells, record access,
+/* Finding an origin can take long enough for another thread to come to the same cells. */
+static __attribute__((noinline)) bool supersede_from_new_origin(struct cells *cells,
+                                                                struct history old, record access,
                                                                 uint32_t site, uint32_t depth)
 {
     struct actor *actor = enter();
     uint32_t origin = origin_of(actor, stack_at(depth), this_process.first_site + site);
-    supersede(cells, make_record(actor->epoch, origin, 0) | access);
-    actor->access_count++;
+    bool is_unchanged = is_same_history(history_in(cells), old);
+    if (is_unchanged) {
+        supersede(cells, make_record(actor->epoch, origin, 0) | access);
+        actor->access_count++;
+    }
     leave();
+    return is_unchanged;
 }
 
 /* 0 unless all that it takes is known already. */
@@ -108,7 +114,8 @@ check_quickly(uint64_t address, uint64_t size, unsigned kind, uint32_t site, uin
         }
         uint32_t origin = cached_origin(self->actor, this_process.first_site + site, depth);
         if (!origin) {
-            supersede_from_new_origin(cells, access, site, depth);
+            if (!supersede_from_new_origin(cells, old, access, site, depth))
+                check(address, size, kind, site, depth);
             return;
         }
         supersede(cells, make_record(epoch, origin, kind) | access);

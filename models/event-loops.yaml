@@ -17,7 +17,9 @@ functions:
   - {names: [event_base_loop, event_base_dispatch], does: dispatch, object: 1}
   - {names: [event_loop, event_dispatch], does: dispatch}
   - {names: [event_add, event_del, event_free, event_active, event_pending, event_config_*,
-             event_base_free, event_base_loopexit, event_base_loopbreak, event_get_version, evthread_*]}
+             event_base_free, event_base_loopexit, event_base_loopbreak, event_base_got_*,
+             event_base_get_*, event_get_version, event_get_fd, event_initialized, event_priority_set,
+             evthread_*, evutil_make_*]}
 
   # libuv
   - {names: [uv_thread_create], does: create-thread, object: 1, function: 2, passes: [3], may_fail: true}

@@ -87,7 +87,8 @@ functions:
   - {names: [strerror_r, __xpg_strerror_r], writes: [2], size: 3}
 
   - {names: [readv, preadv, preadv64, preadv2, writev, pwritev, pwritev64, pwritev2, sendmsg, sendmmsg,
-             timer_settime, timerfd_settime, utimes, futimens, semop, semtimedop, shm_open, shm_unlink],
+             timer_settime, timerfd_settime, utimes, futimens, utimensat, openat, mkdirat, unlinkat,
+             semop, semtimedop, shm_open, shm_unlink],
      reads: [2]}
   - {names: [recvmsg, recvmmsg, clock_getres, fstatfs, fstatvfs, timer_gettime, sigtimedwait,
              sigwaitinfo, epoll_pwait, ttyname_r, if_indextoname, frexp, modf],

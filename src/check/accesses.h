@@ -24,6 +24,7 @@ enum access_flag {
     ACCESS_FROM_GLOBAL = 1 << 11,   /* its pointer is read from a global */
     ACCESS_BUILDING = 1 << 12,      /* its function got the object from a call, and returns it */
     ACCESS_REMOTE = 1 << 13,        /* see remote.h */
+    ACCESS_BEFORE_START = 1 << 14,  /* in a one-time initialiser that has started no thread yet */
 };
 
 struct access {

@@ -5,7 +5,8 @@
 #include "check/guarded_code.h"
 #include "check/remote.h"
 
-/* Past this many classes in an extent, the moments of one thread are merged. */
+/* Past this many classes in an extent, a thread's moments with the same live children are merged.
+ */
 enum { MOST_EXACT_CLASSES = 40 };
 /* Past this many, see `is_subsumed`. */
 enum { MOST_GUARDED_CLASSES = 80 };
@@ -81,6 +82,15 @@ static struct range arrivals_at(struct checker *checker, path_node_id node)
     return *range;
 }
 
+static bool holds_once(const struct checker *checker, uint32_t id)
+{
+    struct guard_list guards = guards_in(checker, id);
+    for (uint32_t i = 0; i < guards.count; i++)
+        if (guards.items[i].kind == LOCK_ONCE)
+            return true;
+    return false;
+}
+
 /* `class` has all that does not depend on the visit. */
 static void fold(struct checker *checker, struct extent *extent, uint32_t id,
                  struct access_class class, struct arrival arrival)
@@ -100,13 +110,16 @@ static void fold(struct checker *checker, struct extent *extent, uint32_t id,
                 (!class.alone && is_guarded_from(checker, access->value, class.moment.thread))
             ? ACCESS_REMOTE
             : 0;
+    if (holds_once(checker, class.guards) &&
+        initialiser_yet_to_start(checker->threads, visit, access->node))
+        class.flags |= ACCESS_BEFORE_START;
     struct access_class key = class;
     bool crowded = extent->classes.count >= MOST_EXACT_CLASSES &&
                    !map_get(&index->class_of, hash_words(&key, sizeof key));
     if (crowded)
         key.moment = (struct moment){
             class.moment.thread,
-            .lifetimes = !lifetimes_at(checker->threads, class.moment.lifetimes)->live};
+            .lifetimes = lifetimes_at(checker->threads, class.moment.lifetimes)->live};
     if (extent->classes.count >= MOST_GUARDED_CLASSES &&
         is_subsumed(checker, extent, key, class.moment))
         return;

@@ -194,6 +194,13 @@ static bool uses_object(const struct checker *checker, struct occurrence use,
            sets_may_alias(checker->memory, subject_of(checker, use)->targets, object->targets);
 }
 
+static bool follows_initialiser(struct checker *checker, struct occurrence use, set_id once)
+{
+    struct moment moment = occurrence_moment(checker, use);
+    return once && (is_started_under(checker->threads, moment.thread, once) ||
+                    has_passed_once(checker->threads, moment, once));
+}
+
 static void check_reset(struct checker *checker, struct occurrence reset, struct map *seen)
 {
     const struct held_lock *object = subject_of(checker, reset);
@@ -210,6 +217,7 @@ static void check_reset(struct checker *checker, struct occurrence reset, struct
         map_get(seen, pair_key(reset.value, object->targets)))
         return;
     struct lock_list held = occurrence_locks(checker, reset);
+    set_id once = initialiser_yet_to_start(checker->threads, reset.visit, reset.node);
     struct finding finding = {.object = lock_name(checker, object), .leading_sites = 2};
     VEC_PUSH(checker->arena, finding.sites,
              site_at(checker, reset, destroys ? "destroys" : "initialises", NULL));
@@ -224,7 +232,8 @@ static void check_reset(struct checker *checker, struct occurrence reset, struct
         if (destroys)
             verdict =
                 weaker(verdict, judge_teardown(checker, moment, occurrence_moment(checker, use)));
-        if (!destroys && (held.count || follows_a_test(checker, reset)))
+        if ((!destroys && (held.count || follows_a_test(checker, reset))) ||
+            follows_initialiser(checker, use, once))
             verdict = weaker(verdict, possible(REASON_ONCE));
         if (verdict.level < checker->options.level)
             continue;

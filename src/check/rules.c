@@ -337,9 +337,11 @@ static struct verdict by_once(struct checker *checker, const struct conflict *co
             if (guards.items[i].kind == LOCK_ONCE &&
                 (has_passed_once(checker->threads, conflict->classes[side]->moment,
                                  guards.items[i].targets) ||
-                 precedes_thread_of_once(checker->threads, conflict->classes[side]->moment,
-                                         conflict->classes[!side]->moment.thread,
-                                         guards.items[i].targets)))
+                 is_started_under(checker->threads, conflict->classes[side]->moment.thread,
+                                  guards.items[i].targets) ||
+                 (conflict->classes[side]->flags & ACCESS_BEFORE_START &&
+                  is_started_under(checker->threads, conflict->classes[!side]->moment.thread,
+                                   guards.items[i].targets))))
                 return possible(REASON_ONCE);
     }
     return LIKELY;

@@ -202,6 +202,23 @@ static bool changes_state(const struct walk *walk, struct callee callee)
     return effect_of(walk->paths->values->library, callee.function) != EFFECT_NONE;
 }
 
+/* Unknown code is not taken to call what merely lies in a struct that it is given, if the program
+ * makes such calls itself. */
+static bool may_run_at_once(const struct walk *walk, struct callee callee)
+{
+    const struct paths *paths = walk->paths;
+    if (callee.role != CALL_ESCAPED || binding_of(paths->values->library, callee.through))
+        return false;
+    for (uint32_t i = 0; i < call_of(walk)->number; i++)
+        if (is_code_pointer_to(
+                paths->values->pointers,
+                datum_of(&walk->reasoner.evaluation, argument_of(paths->program, call_of(walk), i))
+                    .targets,
+                callee.function))
+            return true;
+    return !is_called_by_program(paths->values->pointers, callee.function);
+}
+
 /* True if the callee took the path on. */
 static bool walk_callee(const struct walk *walk, struct callee callee)
 {
@@ -211,8 +228,7 @@ static bool walk_callee(const struct walk *walk, struct callee callee)
         walk_effect(walk, callee.function);
         return true;
     }
-    if (callee.role == CALL_DIRECT || callee.role == CALL_BACK ||
-        (callee.role == CALL_ESCAPED && !binding_of(walk->paths->values->library, callee.through)))
+    if (callee.role == CALL_DIRECT || callee.role == CALL_BACK || may_run_at_once(walk, callee))
         enter(walk, callee, calls_back_repeatedly(walk, callee));
     if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)
         spawn(walk, callee);

@@ -216,6 +216,22 @@ struct interval interval_of(const struct reasoner *reasoner, facts_id facts, val
     return interval_within(reasoner, facts, value, CONDITION_DEPTH);
 }
 
+/* The last operand of a `&&` that is true, or of a `||` that is false; else 0. */
+static value_id deciding_operand(const struct program *program, const struct value *phi,
+                                 bool outcome)
+{
+    value_id operand = 0;
+    for (uint32_t i = 0; i < phi->number; i++) {
+        const struct value *incoming = value_at(program, phi_value(program, phi, i));
+        if (incoming->op == OP_CONSTANT && (incoming->number != 0) != outcome)
+            continue;
+        if (operand || phi_block(program, phi, i) >= phi->block)
+            return 0;
+        operand = phi_value(program, phi, i);
+    }
+    return operand;
+}
+
 static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id id,
                        struct interval wanted, unsigned depth)
 {
@@ -239,6 +255,11 @@ static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id
         value->detail == (now.low ? BINARY_AND : BINARY_OR))
         facts =
             assume(reasoner, assume(reasoner, facts, value->a, now, depth), value->b, now, depth);
+    value_id operand = decided && value->op == OP_PHI && value->flags & VALUE_BOOLEAN
+                           ? deciding_operand(reasoner->paths->program, value, now.low)
+                           : 0;
+    if (operand)
+        facts = assume(reasoner, facts, operand, now, depth);
     if (facts == IMPOSSIBLE || test_count(reasoner, id) < 2)
         return facts;
     struct terms *terms = reasoner->paths->values->terms;

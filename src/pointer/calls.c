@@ -303,6 +303,7 @@ static void add_callee(struct solver *solver, const struct pending_call *pending
             pending->model && pending->model->does == EFFECT_DISPATCH;
         bind_callback(&site, pending, callee.frame);
     } else if (callee.frame) {
+        solver->plans[function].is_called_by_program = true;
         bind_direct(&site, callee.frame);
     } else if (!binding_of(library, function)) {
         constrain_unknown(&site);
@@ -385,6 +386,20 @@ struct callee_list callees_of(const struct pointers *pointers, frame_id frame, v
 bool is_dispatched(const struct pointers *pointers, function_id function)
 {
     return pointers->solver->plans[function].dispatched;
+}
+
+bool is_called_by_program(const struct pointers *pointers, function_id function)
+{
+    return pointers->solver->plans[function].is_called_by_program;
+}
+
+bool is_code_pointer_to(const struct pointers *pointers, set_id targets, function_id function)
+{
+    struct id_list list = set_items(&pointers->memory.sets, targets);
+    for (uint32_t i = 0; i < list.count; i++)
+        if (object_of(&pointers->memory, list.items[i])->kind != OBJECT_FUNCTION)
+            return false;
+    return may_point_to_function(pointers, targets, function);
 }
 
 bool may_point_to_function(const struct pointers *pointers, set_id targets, function_id function)

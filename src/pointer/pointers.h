@@ -64,6 +64,9 @@ target_id global_target(struct pointers *pointers, global_id global);
 target_id created_target(const struct pointers *pointers, frame_id frame, value_id value);
 /* Whether some event loop in the program runs a registered function. */
 bool is_dispatched(const struct pointers *pointers, function_id function);
+bool is_called_by_program(const struct pointers *pointers, function_id function);
+/* False for a pointer that may also point to data. */
+bool is_code_pointer_to(const struct pointers *pointers, set_id targets, function_id function);
 bool may_point_to_function(const struct pointers *pointers, set_id targets, function_id function);
 /* Whether a function was taken for a wrapper that returns new memory. */
 bool returns_allocation(const struct pointers *pointers, function_id function);

@@ -81,7 +81,7 @@ struct function_plan {
     uint32_t slot_count; /* nodes in a frame */
     uint32_t weight;     /* slots, with those of the copies that it makes */
     frame_id shared_frame;
-    bool is_called, copied, allocates, dispatched, uses_ipc;
+    bool is_called, is_called_by_program, copied, allocates, dispatched, uses_ipc;
 };
 
 typedef VEC(struct callee) callee_vec;

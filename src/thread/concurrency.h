@@ -36,9 +36,10 @@ struct order order_by_barriers(struct threads *threads, struct moment a, struct 
 struct order order_of(struct threads *threads, struct moment a, struct moment b, bool reused);
 /* Whether `b` has passed the one-time initialisation with this control. */
 bool has_passed_once(struct threads *threads, struct moment b, set_id control);
-/* For `a` inside the one-time initialisation with this control: whether that cannot run beside `b`,
- * because it has yet to start `b`'s thread, or has started `a`'s own. */
-bool precedes_thread_of_once(struct threads *threads, struct moment a, thread_id b, set_id control);
+/* Whether the initialiser with this control starts the thread, or one of its ancestors. */
+bool is_started_under(const struct threads *threads, thread_id id, set_id control);
+/* The control of the initialiser that a node is in, if that has started no thread so far; or 0. */
+set_id initialiser_yet_to_start(const struct threads *threads, visit_id id, path_node_id node);
 /* The test that lets one thread through, and that both moments are behind; or NULL. */
 const struct token *common_election(struct threads *threads, struct moment a, struct moment b);
 /* Whether each of two moments has waited for its turn, and not yet passed it on. */

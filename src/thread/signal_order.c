@@ -333,27 +333,6 @@ bool has_passed_once(struct threads *threads, struct moment b, set_id control)
     return false;
 }
 
-static thread_id started_under(const struct threads *threads, thread_id id, set_id control)
-{
-    const struct set_table *sets = &threads->values->memory->sets;
-    while (id && !set_has(sets, thread_at(threads, id)->creation_locks, set_only(sets, control)))
-        id = thread_at(threads, id)->parent;
-    return id;
-}
-
-bool precedes_thread_of_once(struct threads *threads, struct moment a, thread_id b, set_id control)
-{
-    if (started_under(threads, a.thread, control))
-        return true;
-    thread_id child = started_under(threads, b, control);
-    struct id_list started = set_items(&threads->sets, lifetimes_at(threads, a.lifetimes)->started);
-    for (uint32_t i = 0; child && i < started.count; i++)
-        if (thread_at(threads, started.items[i])->creation == thread_at(threads, child)->creation &&
-            started_under(threads, started.items[i], control))
-            return false;
-    return child;
-}
-
 /* How many threads use a barrier, or -1 if that is not known. */
 static int64_t party_count(struct threads *threads, set_id barriers)
 {

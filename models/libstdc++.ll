@@ -200,3 +200,19 @@ poll:
 done:
   ret void
 }
+
+define linkonce_odr void @racecheck.wait_for_unit(ptr %semaphore, ptr %test) nounwind {
+  br label %poll
+poll:
+  %units = load atomic i32, ptr %semaphore acquire, align 4
+  %empty = icmp eq i32 %units, 0
+  br i1 %empty, label %poll, label %done
+done:
+  ret void
+}
+
+define linkonce_odr zeroext i8 @racecheck.arrive(ptr %barrier, i64 %count) nounwind {
+  %status = call i32 @pthread_barrier_wait(ptr %barrier)
+  %phase = trunc i32 %status to i8
+  ret i8 %phase
+}

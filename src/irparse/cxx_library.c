@@ -177,6 +177,14 @@ static const struct replacement of_unoptimised_code[] = {
     {"_ZSt21__atomic_wait_addressIiZNKSt5latch4waitEv", "", "wait_for_latch"},
 };
 
+/* What an optimiser leaves out of line. Their counts are not seen, so the order is only probable.
+ */
+static const struct replacement of_optimised_code[] = {
+    {"_ZSt26__atomic_wait_address_bareIZNSt18__atomic_semaphore10_M_acquireEv", "",
+     "wait_for_unit"},
+    {"_ZNSt14__tree_barrierISt18__empty_completionE", "6arriveEl", "arrive"},
+};
+
 static const char *model_in(const struct replacement *replacements, size_t count, const char *name)
 {
     for (size_t i = 0; i < count; i++)
@@ -189,8 +197,10 @@ static const char *replacement_for(LLVMValueRef function, bool defers_tasks)
 {
     const char *name = symbol_name(function),
                *model = model_in(of_futures, COUNT_OF(of_futures), name);
-    if (!model && has_attribute(function, "optnone"))
-        model = model_in(of_unoptimised_code, COUNT_OF(of_unoptimised_code), name);
+    if (!model)
+        model = has_attribute(function, "optnone")
+                    ? model_in(of_unoptimised_code, COUNT_OF(of_unoptimised_code), name)
+                    : model_in(of_optimised_code, COUNT_OF(of_optimised_code), name);
     return defers_tasks && same_string(model, "never") ? NULL : model;
 }
 

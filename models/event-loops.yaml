@@ -30,9 +30,10 @@ functions:
   - {names: [uv_mutex_init, uv_rwlock_init], does: lock-init, object: 1}
   - {names: [uv_mutex_init_recursive], does: lock-init, object: 1, recursive: true}
   - {names: [uv_mutex_lock, uv_rwlock_wrlock], does: lock, object: 1}
-  - {names: [uv_mutex_trylock, uv_rwlock_trywrlock], does: lock, object: 1, may_fail: true}
+  - {names: [uv_mutex_trylock, uv_rwlock_trywrlock], does: lock, object: 1, may_fail: true,
+     fails_with: -16}
   - {names: [uv_rwlock_rdlock], does: read-lock, object: 1}
-  - {names: [uv_rwlock_tryrdlock], does: read-lock, object: 1, may_fail: true}
+  - {names: [uv_rwlock_tryrdlock], does: read-lock, object: 1, may_fail: true, fails_with: -16}
   - {names: [uv_mutex_unlock, uv_rwlock_rdunlock, uv_rwlock_wrunlock], does: unlock, object: 1}
   - {names: [uv_mutex_destroy, uv_rwlock_destroy, uv_cond_destroy, uv_sem_destroy, uv_barrier_destroy],
      does: destroy, object: 1}
@@ -41,7 +42,7 @@ functions:
   - {names: [uv_cond_signal, uv_cond_broadcast], does: condition-signal, object: 1}
   - {names: [uv_sem_init], does: semaphore-init, object: 1, value: 2}
   - {names: [uv_sem_wait], does: semaphore-wait, object: 1}
-  - {names: [uv_sem_trywait], does: semaphore-wait, object: 1, may_fail: true}
+  - {names: [uv_sem_trywait], does: semaphore-wait, object: 1, may_fail: true, fails_with: -11}
   - {names: [uv_sem_post], does: semaphore-post, object: 1}
   - {names: [uv_barrier_init], does: barrier-init, object: 1, value: 2}
   - {names: [uv_barrier_wait], does: barrier-wait, object: 1}

@@ -13,13 +13,18 @@ functions:
   - {names: [__pthread_register_cancel, __pthread_register_cancel_defer], does: push-cleanup}
 
   - {names: [pthread_mutex_lock, pthread_spin_lock, pthread_rwlock_wrlock, mtx_lock], does: lock, object: 1}
-  - {names: [pthread_mutex_trylock, pthread_mutex_timedlock, pthread_mutex_clocklock,
-             pthread_spin_trylock, pthread_rwlock_trywrlock, pthread_rwlock_timedwrlock,
-             pthread_rwlock_clockwrlock, mtx_trylock, mtx_timedlock],
-     does: lock, object: 1, may_fail: true}
+  # 16 is EBUSY and 110 is ETIMEDOUT; 1 is thrd_busy and 4 is thrd_timedout.
+  - {names: [pthread_mutex_trylock, pthread_spin_trylock, pthread_rwlock_trywrlock],
+     does: lock, object: 1, may_fail: true, fails_with: 16}
+  - {names: [pthread_mutex_timedlock, pthread_mutex_clocklock, pthread_rwlock_timedwrlock,
+             pthread_rwlock_clockwrlock],
+     does: lock, object: 1, may_fail: true, fails_with: 110}
+  - {names: [mtx_trylock], does: lock, object: 1, may_fail: true, fails_with: 1}
+  - {names: [mtx_timedlock], does: lock, object: 1, may_fail: true, fails_with: 4}
   - {names: [pthread_rwlock_rdlock], does: read-lock, object: 1}
-  - {names: [pthread_rwlock_tryrdlock, pthread_rwlock_timedrdlock, pthread_rwlock_clockrdlock],
-     does: read-lock, object: 1, may_fail: true}
+  - {names: [pthread_rwlock_tryrdlock], does: read-lock, object: 1, may_fail: true, fails_with: 16}
+  - {names: [pthread_rwlock_timedrdlock, pthread_rwlock_clockrdlock],
+     does: read-lock, object: 1, may_fail: true, fails_with: 110}
   - {names: [pthread_mutex_unlock, pthread_spin_unlock, pthread_rwlock_unlock, mtx_unlock],
      does: unlock, object: 1}
   - {names: [flockfile], does: lock, object: 1, recursive: true}
@@ -41,7 +46,8 @@ functions:
   - {names: [sem_init], does: semaphore-init, object: 1, value: 3}
   - {names: [sem_open], does: semaphore-init, value: 4, allocates: true}
   - {names: [sem_wait], does: semaphore-wait, object: 1}
-  - {names: [sem_trywait, sem_timedwait, sem_clockwait], does: semaphore-wait, object: 1, may_fail: true}
+  - {names: [sem_trywait, sem_timedwait, sem_clockwait], does: semaphore-wait, object: 1,
+     may_fail: true, fails_with: -1}
   - {names: [sem_post], does: semaphore-post, object: 1}
   - {names: [sem_getvalue], writes: [2]}
 

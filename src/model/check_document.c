@@ -55,6 +55,18 @@ static bool check_number(struct checker *checker, const yaml_node_t *node, const
                                 key, text));
 }
 
+static bool check_result(struct checker *checker, const yaml_node_t *node, const char *key)
+{
+    enum { MOST_DIGITS = 9 };
+    const char *text = scalar_text(node), *digits = text + (*text == '-');
+    size_t count = strlen(digits);
+    return (count && count <= MOST_DIGITS && *digits != '0' &&
+            strspn(digits, "0123456789") == count) ||
+           reject(checker, node,
+                  format_string(checker->arena, "'%s' takes a whole number other than 0, not '%s'",
+                                key, text));
+}
+
 static bool check_scalar(struct checker *checker, const yaml_node_t *node,
                          const cyaml_schema_value_t *schema, const char *key)
 {
@@ -65,6 +77,8 @@ static bool check_scalar(struct checker *checker, const yaml_node_t *node,
         return reject(checker, node, format_string(checker->arena, "'%s' needs one value", key));
     if (schema->type == CYAML_UINT)
         return check_number(checker, node, key);
+    if (schema->type == CYAML_INT)
+        return check_result(checker, node, key);
     if (schema->type == CYAML_BOOL)
         return check_word(checker, node, text, what, booleans, COUNT_OF(booleans));
     if (schema->type == CYAML_ENUM) {

@@ -72,6 +72,7 @@ struct model {
     unsigned *passes;
     unsigned passes_count;
     enum success success;
+    int fails_with;
     bool may_fail, recursive, by_address, many;
 
     unsigned *reads, *writes;

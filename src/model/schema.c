@@ -79,6 +79,7 @@ static const cyaml_schema_field_t model_fields[] = {
     WORD(model, lock_name),
     LIST(model, passes, argument),
     SWITCH(may_fail),
+    CYAML_FIELD_INT("fails_with", CYAML_FLAG_OPTIONAL, struct model, fails_with),
     SWITCH(recursive),
     SWITCH(by_address),
     SWITCH(many),

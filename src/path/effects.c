@@ -5,6 +5,8 @@
 
 struct interval success_interval(const struct model *model, bool succeeded)
 {
+    if (!succeeded && model->fails_with)
+        return EXACTLY(model->fails_with);
     return succeeded == (model->success == SUCCESS_ZERO) ? EXACTLY(0) : NONZERO_INTERVAL;
 }
 

@@ -26,16 +26,6 @@ static facts_id commit(struct paths *paths, const struct fact_list *list)
     return intern(paths->arena, &paths->fact_lists, list->items, list->count * sizeof(struct fact));
 }
 
-bool may_be(struct interval interval, int64_t number)
-{
-    return interval.low <= number && number <= interval.high && number != interval.hole;
-}
-
-static bool is_any(struct interval interval)
-{
-    return interval.low == INT64_MIN && interval.high == INT64_MAX && interval.hole == INT64_MIN;
-}
-
 static struct interval lookup(const struct paths *paths, facts_id id, term_id term)
 {
     uint32_t count;
@@ -59,62 +49,6 @@ static facts_id store(struct paths *paths, facts_id id, term_id term, struct int
     return commit(paths, &list);
 }
 
-static int64_t moved(int64_t bound, int64_t by)
-{
-    int64_t sum;
-    return bound == INT64_MIN || bound == INT64_MAX || __builtin_add_overflow(bound, by, &sum)
-               ? bound
-               : sum;
-}
-
-static struct interval shifted(struct interval interval, int64_t by)
-{
-    return (struct interval){moved(interval.low, by), moved(interval.high, by),
-                             moved(interval.hole, by)};
-}
-
-/* Empty when low > high. */
-static struct interval both(struct interval a, struct interval b)
-{
-    struct interval result = {MAX(a.low, b.low), MIN(a.high, b.high), INT64_MIN};
-    const int64_t holes[] = {a.hole, b.hole, a.hole};
-    for (size_t i = 0; i < COUNT_OF(holes); i++) {
-        if (holes[i] == INT64_MIN || holes[i] == INT64_MAX)
-            continue;
-        if (holes[i] == result.low)
-            result.low++;
-        else if (holes[i] == result.high)
-            result.high--;
-        else if (holes[i] > result.low && holes[i] < result.high && result.hole != 0)
-            result.hole = holes[i];
-    }
-    return result;
-}
-
-static struct interval one_of(struct interval a, struct interval b)
-{
-    struct interval result = {MIN(a.low, b.low), MAX(a.high, b.high), INT64_MIN};
-    int64_t hole = a.hole != INT64_MIN ? a.hole : 0;
-    if (hole > result.low && hole < result.high && !may_be(a, hole) && !may_be(b, hole))
-        result.hole = hole;
-    return result;
-}
-
-/* The numbers x for which `x compare limit` holds. */
-static struct interval solutions(unsigned compare, int64_t limit)
-{
-    unsigned outcomes = compare & COMPARE_ANY;
-    if (outcomes == COMPARE_UNEQUAL || (compare == (COMPARE_UNSIGNED | COMPARE_GREATER) && !limit))
-        return (struct interval){INT64_MIN, INT64_MAX, limit};
-    if (compare & COMPARE_UNSIGNED && (limit < 0 || outcomes & COMPARE_GREATER))
-        return ANY_INTERVAL;
-    int64_t strict = !(outcomes & COMPARE_EQUAL);
-    int64_t least = compare & COMPARE_UNSIGNED ? 0 : INT64_MIN;
-    return (struct interval){outcomes & COMPARE_LESS ? least : moved(limit, strict),
-                             outcomes & COMPARE_GREATER ? INT64_MAX : moved(limit, -strict),
-                             INT64_MIN};
-}
-
 static term_id subject_of(const struct reasoner *reasoner, value_id value)
 {
     struct terms *terms = reasoner->paths->values->terms;
@@ -132,6 +66,12 @@ bool is_tested(const struct reasoner *reasoner, value_id value)
     return reasoner->enabled && test_count(reasoner, value);
 }
 
+static bool is_negation(const struct program *program, const struct value *value)
+{
+    return value->op == OP_BINARY && value->detail == BINARY_SUBTRACT &&
+           is_zero(value_at(program, value->a));
+}
+
 static void count_test(const struct reasoner *reasoner, value_id id, unsigned depth)
 {
     struct paths *paths = reasoner->paths;
@@ -144,7 +84,7 @@ static void count_test(const struct reasoner *reasoner, value_id id, unsigned de
     /* A caller may test a parameter too. */
     *count += value->op == OP_PARAMETER ? 2 : 1;
     bool first = *count == 1;
-    if (value->op == OP_COMPARE || value->op == OP_SELECT ||
+    if (value->op == OP_COMPARE || value->op == OP_SELECT || is_negation(program, value) ||
         (value->op == OP_BINARY && value->flags & VALUE_BOOLEAN)) {
         count_test(reasoner, value->a, depth);
         count_test(reasoner, value->b, depth);
@@ -160,6 +100,9 @@ static void count_tests(const struct reasoner *reasoner)
     struct range range = function_at(program, reasoner->function)->values;
     for (value_id id = range.first; id < range_end(range); id++) {
         const struct value *value = value_at(program, id);
+        /* Each case of a switch is a test. */
+        if (value->op == OP_SWITCH)
+            count_test(reasoner, value->a, CONDITION_DEPTH);
         if (value->op == OP_BRANCH || value->op == OP_SWITCH || value->op == OP_RETURN)
             count_test(reasoner, value->a, CONDITION_DEPTH);
         else if (value->op == OP_CALL &&
@@ -181,6 +124,23 @@ struct reasoner reasoner_for(struct paths *paths, instance_id instance)
     return reasoner;
 }
 
+/* `for (i = 0; i < 5; i++)` keeps `i` from 0 to 5. */
+static struct interval counter_range(const struct reasoner *reasoner, value_id phi)
+{
+    struct counted_loop loop;
+    if (value_at(reasoner->paths->program, phi)->number != 2 ||
+        !describe_counter(reasoner->paths->values->cfg, phi, &loop) || llabs(loop.step) != 1)
+        return ANY_INTERVAL;
+    struct datum start = datum_of(&reasoner->evaluation, loop.start),
+                 bound = datum_of(&reasoner->evaluation, loop.bound);
+    int64_t end = bound.number + (loop.compare & COMPARE_EQUAL ? loop.step : 0);
+    if (start.certainty != KNOWN_NUMBER || bound.certainty != KNOWN_NUMBER || start.number < 0 ||
+        end < 0 || !(loop.compare & (loop.step > 0 ? COMPARE_LESS : COMPARE_GREATER)) ||
+        (end - start.number) * loop.step <= 0)
+        return ANY_INTERVAL;
+    return BETWEEN(MIN(start.number, end), MAX(start.number, end));
+}
+
 static struct interval interval_within(const struct reasoner *reasoner, facts_id facts, value_id id,
                                        unsigned depth)
 {
@@ -193,8 +153,14 @@ static struct interval interval_within(const struct reasoner *reasoner, facts_id
         return known;
     struct terms *terms = reasoner->paths->values->terms;
     term_id term = strict_term_of(terms, id);
-    known = both(known, shifted(lookup(reasoner->paths, facts, term_base(terms, term)),
-                                term_offset(terms, term)));
+    known = interval_both(known,
+                          interval_shifted(lookup(reasoner->paths, facts, term_base(terms, term)),
+                                           term_offset(terms, term)));
+    if (value->op == OP_PHI)
+        return interval_both(known, counter_range(reasoner, id));
+    if (is_negation(reasoner->paths->program, value))
+        return interval_both(known,
+                             interval_negated(interval_within(reasoner, facts, value->b, depth)));
     if (value->op == OP_SELECT) {
         struct interval condition = interval_within(reasoner, facts, value->c, depth);
         if (!may_be(condition, 0) || !condition.high)
@@ -206,9 +172,10 @@ static struct interval interval_within(const struct reasoner *reasoner, facts_id
     if (limit.low != limit.high)
         return known;
     struct interval left = interval_within(reasoner, facts, value->a, depth);
-    struct interval yes = both(left, solutions(value->detail, limit.low));
-    struct interval no = both(left, solutions(value->detail ^ COMPARE_ANY, limit.low));
-    return yes.low > yes.high ? EXACTLY(0) : no.low > no.high ? EXACTLY(1) : known;
+    struct interval yes = interval_both(left, interval_solutions(value->detail, limit.low));
+    struct interval no =
+        interval_both(left, interval_solutions(value->detail ^ COMPARE_ANY, limit.low));
+    return is_empty(yes) ? EXACTLY(0) : is_empty(no) ? EXACTLY(1) : known;
 }
 
 struct interval interval_of(const struct reasoner *reasoner, facts_id facts, value_id value)
@@ -238,10 +205,10 @@ static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id
     const struct value *value = value_at(reasoner->paths->program, id);
     if (facts == IMPOSSIBLE || !depth--)
         return facts;
-    struct interval now = both(interval_of(reasoner, facts, id), wanted);
+    struct interval now = interval_both(interval_of(reasoner, facts, id), wanted);
     if (value->flags & VALUE_BOOLEAN || value->op == OP_COMPARE)
-        now = both(now, (struct interval){0, 1, INT64_MIN});
-    if (now.low > now.high)
+        now = interval_both(now, BETWEEN(0, 1));
+    if (is_empty(now))
         return IMPOSSIBLE;
     if (value->op == OP_CONSTANT)
         return facts;
@@ -250,7 +217,8 @@ static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id
         value->op == OP_COMPARE ? interval_of(reasoner, facts, value->b) : ANY_INTERVAL;
     if (decided && limit.low == limit.high)
         return assume(reasoner, facts, value->a,
-                      solutions(value->detail ^ (now.low ? 0 : COMPARE_ANY), limit.low), depth);
+                      interval_solutions(value->detail ^ (now.low ? 0 : COMPARE_ANY), limit.low),
+                      depth);
     if (decided && value->op == OP_BINARY && value->flags & VALUE_BOOLEAN &&
         value->detail == (now.low ? BINARY_AND : BINARY_OR))
         facts =
@@ -264,7 +232,7 @@ static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id
         return facts;
     struct terms *terms = reasoner->paths->values->terms;
     return store(reasoner->paths, facts, subject_of(reasoner, id),
-                 shifted(now, -term_offset(terms, strict_term_of(terms, id))));
+                 interval_shifted(now, -term_offset(terms, strict_term_of(terms, id))));
 }
 
 facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block,
@@ -283,7 +251,7 @@ facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block
                       EXACTLY(value_at(program, cases[successor - 1])->number), CONDITION_DEPTH);
     for (uint32_t i = 0; i + 1 < block_at(program, block)->successors.count; i++)
         facts = assume(reasoner, facts, exit->a,
-                       solutions(COMPARE_UNEQUAL, value_at(program, cases[i])->number),
+                       interval_solutions(COMPARE_UNEQUAL, value_at(program, cases[i])->number),
                        CONDITION_DEPTH);
     return facts;
 }
@@ -377,7 +345,7 @@ facts_id facts_merge(struct paths *paths, facts_id a, facts_id b, bool widen)
     struct fact_list list = {.count = 0};
     for (uint32_t i = 0; i < count; i++) {
         struct interval merged =
-            one_of(facts[i].interval, lookup(paths, b, (term_id)facts[i].term));
+            interval_either(facts[i].interval, lookup(paths, b, (term_id)facts[i].term));
         if (!is_any(merged) && !(widen && memcmp(&merged, &facts[i].interval, sizeof merged) != 0))
             list.items[list.count++] = (struct fact){facts[i].term, merged};
     }

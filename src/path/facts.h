@@ -4,16 +4,9 @@
  * where paths merge. */
 #ifndef PATH_FACTS_H
 #define PATH_FACTS_H
+#include "path/intervals.h"
 #include "path/paths.h"
 
-/* From `low` to `high`, but not `hole`; a hole at INT64_MIN is none. */
-struct interval {
-    int64_t low, high, hole;
-};
-
-#define ANY_INTERVAL ((struct interval){INT64_MIN, INT64_MAX, INT64_MIN})
-#define NONZERO_INTERVAL ((struct interval){INT64_MIN, INT64_MAX, 0})
-#define EXACTLY(number) ((struct interval){(number), (number), INT64_MIN})
 #define IMPOSSIBLE UINT32_MAX /* as a facts_id: the path cannot be taken */
 
 /* Reasons within one instance. Unless `enabled`, it records nothing. */
@@ -26,7 +19,7 @@ struct reasoner {
 
 struct reasoner reasoner_for(struct paths *paths, instance_id instance);
 struct interval interval_of(const struct reasoner *reasoner, facts_id facts, value_id value);
-bool may_be(struct interval interval, int64_t number);
+
 /* Whether anything in the function looks at a value. */
 bool is_tested(const struct reasoner *reasoner, value_id value);
 

@@ -53,8 +53,7 @@ void walk_fork(const struct walk *walk, function_id function)
                              .callee = resume(walk, (struct datum){.certainty = KNOWN_NUMBER}),
                              .successor = NO_SUCCESSOR};
     struct path_state state = walk->state;
-    state.facts = facts_with(&walk->reasoner, state.facts, walk->at,
-                             (struct interval){1, INT64_MAX, INT64_MIN});
+    state.facts = facts_with(&walk->reasoner, state.facts, walk->at, BETWEEN(1, INT64_MAX));
     if (!loop_of(paths->values->cfg, walk->at))
         state.started = set_with(&paths->started_sets, state.started, walk->at);
     continue_at(walk, walk->at + 1, state, edge);

@@ -21,7 +21,7 @@ uint32_t random_below(uint64_t *seed, uint32_t limit)
 
 int main(void)
 {
-    return run_support_tests() + run_memory_tests() + run_cfg_tests() + run_detector_tests() +
-               run_race_oracle_tests() !=
+    return run_support_tests() + run_memory_tests() + run_cfg_tests() + run_interval_tests() +
+               run_detector_tests() + run_race_oracle_tests() !=
            0;
 }

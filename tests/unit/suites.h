@@ -18,6 +18,7 @@ uint32_t random_below(uint64_t *seed, uint32_t limit);
 int run_support_tests(void);
 int run_memory_tests(void);
 int run_cfg_tests(void);
+int run_interval_tests(void);
 int run_detector_tests(void);
 int run_race_oracle_tests(void);
 #endif

@@ -42,6 +42,7 @@ class Configuration(ScratchTest):
             ("version: 1\nfunctions:\n  - {names: [f], does: lok}\n", [":3:", "'lock'"]),
             ("version: 1\nfunctions:\n  - {names: [f], does: lock}\n", [":3:", "'object'"]),
             ("version: 1\nfunctions:\n  - {names: [f], frees: first}\n", [":3:", "position"]),
+            ("version: 1\nfunctions:\n  - {names: [f], fails_with: EBUSY}\n", [":3:", "number"]),
             ("version: 2\n", ["config.yaml:1:", "'version: 1'"]),
             ("level: likely\n", ["'version: 1'"]),
             ("version: 1\nchecks: [a\n", ["bad YAML"]),

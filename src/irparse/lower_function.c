@@ -179,6 +179,8 @@ void lower_function(struct lowering *lowering, LLVMValueRef function, function_i
         lower_block(lowering, lowering->post_order.items[i].block);
     for (uint32_t i = 0; i < lowering->phis.count; i++)
         complete_phi(lowering, lowering->phis.items[i]);
+    for (uint32_t i = 0; i < lowering->phis.count; i++)
+        unfold_short_circuit(program, lowering->phis.items[i]);
     attach_variable_names(lowering);
 
     struct function *lowered = &program->functions.items[id];

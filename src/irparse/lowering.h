@@ -73,6 +73,9 @@ global_id lower_global_symbol(struct lowering *lowering, LLVMValueRef global);
 /* The text of the constant string that a value points to, or 0. */
 string_id lower_string(struct lowering *lowering, LLVMValueRef pointer);
 
+/* short_circuits.c */
+void unfold_short_circuit(struct program *program, struct pending_phi pending);
+
 /* lower_function.c */
 void lower_function(struct lowering *lowering, LLVMValueRef function, function_id id);
 

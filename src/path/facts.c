@@ -1,5 +1,7 @@
 #include "path/facts.h"
 
+#include "path/chains.h"
+
 #include <string.h>
 
 /* Past this many facts the oldest is forgotten, which can only add paths. */
@@ -98,6 +100,7 @@ static void count_tests(const struct reasoner *reasoner)
 {
     const struct program *program = reasoner->paths->program;
     struct range range = function_at(program, reasoner->function)->values;
+    find_repeated_chains(reasoner->paths, reasoner->function);
     for (value_id id = range.first; id < range_end(range); id++) {
         const struct value *value = value_at(program, id);
         /* Each case of a switch is a test. */
@@ -235,6 +238,15 @@ static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id
                  interval_shifted(now, -term_offset(terms, strict_term_of(terms, id))));
 }
 
+static facts_id assume_chain(struct paths *paths, facts_id facts, struct chain_outcome outcome)
+{
+    if (facts == IMPOSSIBLE || !outcome.chain)
+        return facts;
+    return may_be(lookup(paths, facts, outcome.chain), outcome.passed)
+               ? store(paths, facts, outcome.chain, EXACTLY(outcome.passed))
+               : IMPOSSIBLE;
+}
+
 facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block_id block,
                           uint32_t successor)
 {
@@ -243,8 +255,10 @@ facts_id assume_successor(const struct reasoner *reasoner, facts_id facts, block
     if (!reasoner->enabled || (exit->op != OP_BRANCH && exit->op != OP_SWITCH))
         return facts;
     if (exit->op == OP_BRANCH)
-        return assume(reasoner, facts, exit->a, successor ? EXACTLY(0) : NONZERO_INTERVAL,
-                      CONDITION_DEPTH);
+        return assume_chain(reasoner->paths,
+                            assume(reasoner, facts, exit->a,
+                                   successor ? EXACTLY(0) : NONZERO_INTERVAL, CONDITION_DEPTH),
+                            chain_outcome_of(reasoner->paths, block, successor));
     const value_id *cases = program->lists.items + exit->c;
     if (successor)
         return assume(reasoner, facts, exit->a,

@@ -118,6 +118,7 @@ struct paths {
 
     struct intern_table arguments, fact_lists;
     struct map instance_of, evaluated, further_edges, test_counts, resumed_instances, resumptions;
+    struct map chain_outcomes;
     struct set_table started_sets;
     VEC(struct datum) argument_draft;
     id_vec stale_instances;

@@ -74,6 +74,17 @@ static term_id combine(struct terms *terms, enum term_kind kind, term_id a, term
                      term_offset(terms, a));
 }
 
+term_id term_and(struct terms *terms, term_id earlier, term_id condition, bool truth)
+{
+    const struct term *test = term_at(terms, condition);
+    if (!truth && test->kind == TERM_COMPARE)
+        condition = compound(terms, TERM_COMPARE, test->a, test->b, test->number ^ COMPARE_ANY);
+    else if (!truth)
+        condition = compound(terms, TERM_COMPARE, condition, leaf(terms, TERM_CONSTANT, 0, 0),
+                             COMPARE_EQUAL);
+    return earlier ? compound(terms, TERM_BINARY, earlier, condition, BINARY_OTHER) : condition;
+}
+
 /* A call to a one-line accessor, such as `&p->lock`, is the term that the accessor returns. */
 static term_id accessor_result(struct terms *terms, value_id call)
 {

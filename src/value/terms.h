@@ -56,6 +56,8 @@ term_id strict_term_of(struct terms *terms, value_id value);
 void declare_stable_load(struct terms *terms, value_id load);
 term_id term_parameter(struct terms *terms, uint32_t index);
 term_id term_plus(struct terms *terms, term_id base, int64_t offset);
+/* `earlier && condition == truth`, where `earlier` may be 0; 0 if that grows too large. */
+term_id term_and(struct terms *terms, term_id earlier, term_id condition, bool truth);
 bool term_mentions(const struct terms *terms, term_id term, term_id part);
 /* With `complete`, gives 0 if a parameter or opaque value is left that no renaming covers. */
 term_id term_rename(struct terms *terms, term_id term, const struct renaming *renamings,

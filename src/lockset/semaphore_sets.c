@@ -86,8 +86,7 @@ static bool read_write(struct values *values, const struct write *write, target_
                            model_argument(program, value, binding->model->copies_from), within},
             depth, number);
     *number = 0;
-    return function_has_name(program, direct_callee(program, value), "llvm.memset") &&
-           is_zero(value_at(program, argument_of(program, value, 1)));
+    return clears_memory(program, value);
 }
 
 /* The last write that every path to `use` passes, in its frame or in the callers that it has. */

@@ -19,6 +19,12 @@ bool function_has_name(const struct program *program, function_id id, const char
            matches(string_at(program, function->source_name), name);
 }
 
+bool clears_memory(const struct program *program, const struct value *call)
+{
+    return function_has_name(program, direct_callee(program, call), "llvm.memset") &&
+           is_zero(value_at(program, argument_of(program, call, 1)));
+}
+
 void library_warn_unmatched(const struct library *library, const char *what, const char *name)
 {
     struct arena *arena = library->program->arena;

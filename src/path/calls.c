@@ -75,6 +75,14 @@ static struct datum *callee_arguments(const struct walk *walk, struct callee cal
     return arguments;
 }
 
+static facts_id flags_for(const struct walk *walk, struct callee callee)
+{
+    unsigned traits = walk->paths->summaries[callee.frame].traits & (FRAME_SPLITS | FRAME_TANGLED);
+    return callee.role == CALL_DIRECT && traits == FRAME_SPLITS && walk->paths->budget > 0
+               ? walk->borrowed
+               : 0;
+}
+
 static void go_on(const struct walk *walk, struct path_state state, struct path_edge edge)
 {
     edge.successor = NO_SUCCESSOR;
@@ -133,7 +141,8 @@ static uint64_t released_by(const struct walk *walk, struct callee callee)
         !paths->summaries[callee.frame].touched_locks ||
         paths->summaries[callee.frame].traits & FRAME_TANGLED)
         return 0;
-    instance_id bare = instance_for(paths, callee.frame, callee_arguments(walk, callee), 0);
+    instance_id bare = instance_for(paths, callee.frame, callee_arguments(walk, callee), 0,
+                                    flags_for(walk, callee));
     if (paths->summaries[callee.frame].traits & FRAME_RECURSIVE &&
         map_add(paths->arena, &paths->further_edges, pair_key(walk->node, bare)))
         VEC_PUSH(paths->arena, instance_at(paths, bare)->callers, walk->node);
@@ -158,7 +167,8 @@ static void enter(const struct walk *walk, struct callee callee, bool repeats)
         edge.subject = lockset_of(paths->locksets, &control, 1);
     }
     edge.inherited = lockset_append(paths->locksets, locks.inherited, edge.subject);
-    edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), locks.passed);
+    edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), locks.passed,
+                               flags_for(walk, callee));
     if (add_edge(walk, edge))
         VEC_PUSH(paths->arena, instance_at(paths, edge.callee)->callers, walk->node);
     if (callee.role == CALL_DIRECT && !(instance_traits(paths, edge.callee) & FRAME_TANGLED))
@@ -176,7 +186,7 @@ static void spawn(const struct walk *walk, struct callee callee)
 {
     struct paths *paths = walk->paths;
     struct path_edge edge = {.kind = EDGE_SPAWN, .role = callee.role, .function = callee.through};
-    edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), 0);
+    edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), 0, 0);
     struct path_state state = walk->state;
     if (callee.role == CALL_THREAD && edge_model(paths, &edge)->may_fail)
         state.facts = facts_with(&walk->reasoner, state.facts, walk->at,

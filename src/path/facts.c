@@ -1,55 +1,9 @@
 #include "path/facts.h"
 
 #include "path/chains.h"
+#include "path/local_flags.h"
 
-#include <string.h>
-
-/* Past this many facts the oldest is forgotten, which can only add paths. */
-enum { MOST_FACTS = 24, CONDITION_DEPTH = 6 };
-
-struct fact {
-    uint64_t term;
-    struct interval interval;
-};
-
-struct fact_list {
-    struct fact items[MOST_FACTS];
-    uint32_t count;
-};
-
-static const struct fact *facts_in(const struct paths *paths, facts_id id, uint32_t *count)
-{
-    *count = interned_size(&paths->fact_lists, id) / sizeof(struct fact);
-    return interned_data(&paths->fact_lists, id);
-}
-
-static facts_id commit(struct paths *paths, const struct fact_list *list)
-{
-    return intern(paths->arena, &paths->fact_lists, list->items, list->count * sizeof(struct fact));
-}
-
-static struct interval lookup(const struct paths *paths, facts_id id, term_id term)
-{
-    uint32_t count;
-    const struct fact *facts = facts_in(paths, id, &count);
-    for (uint32_t i = 0; i < count; i++)
-        if (facts[i].term == term)
-            return facts[i].interval;
-    return ANY_INTERVAL;
-}
-
-static facts_id store(struct paths *paths, facts_id id, term_id term, struct interval interval)
-{
-    uint32_t count;
-    const struct fact *facts = facts_in(paths, id, &count);
-    struct fact_list list = {.count = 0};
-    for (uint32_t i = count == MOST_FACTS; i < count; i++)
-        if (facts[i].term != term)
-            list.items[list.count++] = facts[i];
-    if (!is_any(interval))
-        list.items[list.count++] = (struct fact){term, interval};
-    return commit(paths, &list);
-}
+enum { CONDITION_DEPTH = 6 };
 
 static term_id subject_of(const struct reasoner *reasoner, value_id value)
 {
@@ -103,6 +57,9 @@ static void count_tests(const struct reasoner *reasoner)
     find_repeated_chains(reasoner->paths, reasoner->function);
     for (value_id id = range.first; id < range_end(range); id++) {
         const struct value *value = value_at(program, id);
+        if (map_get(&reasoner->paths->flag_accesses, id)) {
+            count_test(reasoner, value->op == OP_STORE ? value->b : id, CONDITION_DEPTH);
+        }
         /* Each case of a switch is a test. */
         if (value->op == OP_SWITCH)
             count_test(reasoner, value->a, CONDITION_DEPTH);
@@ -156,9 +113,9 @@ static struct interval interval_within(const struct reasoner *reasoner, facts_id
         return known;
     struct terms *terms = reasoner->paths->values->terms;
     term_id term = strict_term_of(terms, id);
-    known = interval_both(known,
-                          interval_shifted(lookup(reasoner->paths, facts, term_base(terms, term)),
-                                           term_offset(terms, term)));
+    known = interval_both(known, interval_shifted(fact_about(reasoner->paths, facts,
+                                                             ABOUT_TERM(term_base(terms, term))),
+                                                  term_offset(terms, term)));
     if (value->op == OP_PHI)
         return interval_both(known, counter_range(reasoner, id));
     if (is_negation(reasoner->paths->program, value))
@@ -184,6 +141,15 @@ static struct interval interval_within(const struct reasoner *reasoner, facts_id
 struct interval interval_of(const struct reasoner *reasoner, facts_id facts, value_id value)
 {
     return interval_within(reasoner, facts, value, CONDITION_DEPTH);
+}
+
+struct interval settled_interval(const struct reasoner *reasoner, facts_id facts, value_id value)
+{
+    struct terms *terms = reasoner->paths->values->terms;
+    if (!term_offset(terms, strict_term_of(terms, value)))
+        return interval_of(reasoner, facts, value);
+    return datum_of(&reasoner->evaluation, value).certainty == NOT_ZERO ? NONZERO_INTERVAL
+                                                                        : ANY_INTERVAL;
 }
 
 /* The last operand of a `&&` that is true, or of a `||` that is false; else 0. */
@@ -234,16 +200,16 @@ static facts_id assume(const struct reasoner *reasoner, facts_id facts, value_id
     if (facts == IMPOSSIBLE || test_count(reasoner, id) < 2)
         return facts;
     struct terms *terms = reasoner->paths->values->terms;
-    return store(reasoner->paths, facts, subject_of(reasoner, id),
-                 interval_shifted(now, -term_offset(terms, strict_term_of(terms, id))));
+    return facts_put(reasoner->paths, facts, ABOUT_TERM(subject_of(reasoner, id)),
+                     interval_shifted(now, -term_offset(terms, strict_term_of(terms, id))));
 }
 
 static facts_id assume_chain(struct paths *paths, facts_id facts, struct chain_outcome outcome)
 {
     if (facts == IMPOSSIBLE || !outcome.chain)
         return facts;
-    return may_be(lookup(paths, facts, outcome.chain), outcome.passed)
-               ? store(paths, facts, outcome.chain, EXACTLY(outcome.passed))
+    return may_be(fact_about(paths, facts, ABOUT_TERM(outcome.chain)), outcome.passed)
+               ? facts_put(paths, facts, ABOUT_TERM(outcome.chain), EXACTLY(outcome.passed))
                : IMPOSSIBLE;
 }
 
@@ -275,7 +241,7 @@ facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id va
 {
     if (!is_tested(reasoner, value) || (!facts && is_any(interval)))
         return facts;
-    return store(reasoner->paths, facts, subject_of(reasoner, value), interval);
+    return facts_put(reasoner->paths, facts, ABOUT_TERM(subject_of(reasoner, value)), interval);
 }
 
 static facts_id without_values_from(struct paths *paths, facts_id id, value_id first,
@@ -283,13 +249,15 @@ static facts_id without_values_from(struct paths *paths, facts_id id, value_id f
 {
     uint32_t count;
     const struct fact *facts = facts_in(paths, id, &count);
-    struct fact_list list = {.count = 0};
+    struct fact_list list;
+    list.count = 0;
     for (uint32_t i = 0; i < count; i++) {
-        const struct term *term = term_at(paths->values->terms, (term_id)facts[i].term);
-        if (term->latest < first && (keep_loads || term->kind == TERM_PARAMETER))
+        const struct term *term = term_at(paths->values->terms, facts[i].subject.term);
+        if (facts[i].subject.flag ||
+            (term->latest < first && (keep_loads || term->kind == TERM_PARAMETER)))
             list.items[list.count++] = facts[i];
     }
-    return list.count == count ? id : commit(paths, &list);
+    return list.count == count ? id : facts_of(paths, &list);
 }
 
 facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from,
@@ -306,11 +274,7 @@ facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block
             value_id incoming = phi_value(program, phi, i);
             if (phi_block(program, phi, i) != from)
                 continue;
-            /* Following a counter would unroll its loop. */
-            bool counts = term_offset(reasoner->paths->values->terms,
-                                      strict_term_of(reasoner->paths->values->terms, incoming));
-            after = facts_with(reasoner, after, id,
-                               counts ? ANY_INTERVAL : interval_of(reasoner, facts, incoming));
+            after = facts_with(reasoner, after, id, settled_interval(reasoner, facts, incoming));
             break;
         }
     }
@@ -320,18 +284,18 @@ facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block
 facts_id facts_at_exit(const struct reasoner *reasoner, facts_id facts, value_id result)
 {
     struct paths *paths = reasoner->paths;
-    facts_id kept = without_values_from(paths, facts, 1, false);
+    facts_id kept = without_values_from(paths, without_own_flags(reasoner, facts), 1, false);
     struct terms *terms = paths->values->terms;
-    /* As above, for recursion. */
-    if (!result || term_offset(terms, strict_term_of(terms, result)))
+    if (!result)
         return kept;
-    return store(paths, kept, term_parameter(terms, RESULT_PARAMETER),
-                 interval_of(reasoner, facts, result));
+    return facts_put(paths, kept, ABOUT_TERM(term_parameter(terms, RESULT_PARAMETER)),
+                     settled_interval(reasoner, facts, result));
 }
 
 struct interval result_interval(struct paths *paths, facts_id at_exit)
 {
-    return lookup(paths, at_exit, term_parameter(paths->values->terms, RESULT_PARAMETER));
+    return fact_about(paths, at_exit,
+                      ABOUT_TERM(term_parameter(paths->values->terms, RESULT_PARAMETER)));
 }
 
 facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value_id call,
@@ -340,30 +304,18 @@ facts_id facts_after_call(const struct reasoner *reasoner, facts_id facts, value
     struct paths *paths = reasoner->paths;
     uint32_t count;
     const struct fact *learned = facts_in(paths, at_exit, &count);
-    for (uint32_t i = 0; reasoner->enabled && i < count; i++) {
-        uint32_t parameter = term_at(paths->values->terms, (term_id)learned[i].term)->a;
+    for (uint32_t i = 0; reasoner->enabled && i < count && facts != IMPOSSIBLE; i++) {
+        if (learned[i].subject.flag) {
+            facts = facts_put(paths, facts, learned[i].subject, learned[i].interval);
+            continue;
+        }
+        uint32_t parameter = term_at(paths->values->terms, learned[i].subject.term)->a;
         value_id argument = argument_of(paths->program, value_at(paths->program, call), parameter);
         if (argument)
             facts = assume(reasoner, facts, argument, learned[i].interval, CONDITION_DEPTH);
     }
     return facts == IMPOSSIBLE ? facts
                                : facts_with(reasoner, facts, call, result_interval(paths, at_exit));
-}
-
-facts_id facts_merge(struct paths *paths, facts_id a, facts_id b, bool widen)
-{
-    if (a == b || !a || !b)
-        return a == b ? a : 0;
-    uint32_t count;
-    const struct fact *facts = facts_in(paths, a, &count);
-    struct fact_list list = {.count = 0};
-    for (uint32_t i = 0; i < count; i++) {
-        struct interval merged =
-            interval_either(facts[i].interval, lookup(paths, b, (term_id)facts[i].term));
-        if (!is_any(merged) && !(widen && memcmp(&merged, &facts[i].interval, sizeof merged) != 0))
-            list.items[list.count++] = (struct fact){facts[i].term, merged};
-    }
-    return commit(paths, &list);
 }
 
 facts_id assume_followed(const struct reasoner *reasoner, facts_id facts, value_id address)

@@ -1,11 +1,9 @@
 /* What a class of paths knows about the few numbers that decide its locking.
  *
- * A fact bounds a strict term. Lists of facts are interned; 0 knows nothing. Facts only weaken
- * where paths merge. */
+ * A fact bounds a strict term. Facts only weaken where paths merge. */
 #ifndef PATH_FACTS_H
 #define PATH_FACTS_H
-#include "path/intervals.h"
-#include "path/paths.h"
+#include "path/fact_lists.h"
 
 #define IMPOSSIBLE UINT32_MAX /* as a facts_id: the path cannot be taken */
 
@@ -20,6 +18,8 @@ struct reasoner {
 struct reasoner reasoner_for(struct paths *paths, instance_id instance);
 struct interval interval_of(const struct reasoner *reasoner, facts_id facts, value_id value);
 
+/* The same, but without the bounds of a sum: following a counter would unroll its loop. */
+struct interval settled_interval(const struct reasoner *reasoner, facts_id facts, value_id value);
 /* Whether anything in the function looks at a value. */
 bool is_tested(const struct reasoner *reasoner, value_id value);
 
@@ -37,11 +37,8 @@ facts_id facts_with(const struct reasoner *reasoner, facts_id facts, value_id va
                     struct interval interval);
 facts_id facts_along_edge(const struct reasoner *reasoner, facts_id facts, block_id from,
                           block_id to);
-/* Only what concerns the parameters and the result. */
+/* Only what concerns the parameters, the result and the flags of callers. */
 facts_id facts_at_exit(const struct reasoner *reasoner, facts_id facts, value_id result);
-/* With `widen`, a fact of `a` that `b` would loosen is dropped, which bounds how often it changes.
- */
-facts_id facts_merge(struct paths *paths, facts_id a, facts_id b, bool widen);
 /* From the facts of an exit. */
 struct interval result_interval(struct paths *paths, facts_id at_exit);
 #endif

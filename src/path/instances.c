@@ -1,4 +1,5 @@
 /* Making instances and their nodes, within budgets, until nothing changes. */
+#include "path/local_flags.h"
 #include "path/walk.h"
 
 /* Classes at one point: past the first, threads started no longer split; past the second,
@@ -237,8 +238,14 @@ static uint32_t *first_instance(struct paths *paths, frame_id frame, const struc
                     pair_key(frame, intern(paths->arena, &paths->arguments, arguments, size)));
 }
 
+static uint64_t instance_key(instance_id first, lockset_id locks, facts_id flags)
+{
+    const uint32_t words[] = {first, locks, flags};
+    return flags ? hash_words(words, sizeof words) : pair_key(first, locks);
+}
+
 instance_id instance_for(struct paths *paths, frame_id frame, struct datum *arguments,
-                         lockset_id locks)
+                         lockset_id locks, facts_id flags)
 {
     const struct function *function = frame_function(paths->values->pointers, frame);
     struct instance instance = {.entry_locks = locks, .running = true};
@@ -248,7 +255,7 @@ instance_id instance_for(struct paths *paths, frame_id frame, struct datum *argu
         first = first_instance(paths, frame, arguments);
     }
     if (*first) {
-        instance_id known = map_get(&paths->instance_of, pair_key(*first, locks));
+        instance_id known = map_get(&paths->instance_of, instance_key(*first, locks, flags));
         if (known)
             return known;
         instance.evaluation = instance_at(paths, *first)->evaluation;
@@ -260,10 +267,11 @@ instance_id instance_for(struct paths *paths, frame_id frame, struct datum *argu
     }
     paths->budget -= function->values.count;
     instance_id id = VEC_PUSH(paths->arena, paths->instances, instance);
-    map_put(paths->arena, &paths->instance_of, pair_key(*first, locks), id);
+    map_put(paths->arena, &paths->instance_of, instance_key(*first, locks, flags), id);
     value_id entry = block_at(paths->program, function->blocks.first)->first;
     add_node(paths,
-             (struct path_node){.instance = id, .first = entry, .last = entry, .locks = locks});
+             (struct path_node){
+                 .instance = id, .first = entry, .last = entry, .locks = locks, .facts = flags});
     /* Recursion would otherwise be walked again as each of its functions is found to return. */
     if (paths->summaries[frame].traits & FRAME_RECURSIVE &&
         (paths->summaries[frame].traits & (FRAME_SPLITS | FRAME_TANGLED)) != FRAME_SPLITS)
@@ -298,7 +306,7 @@ instance_id resumed_instance(struct paths *paths, instance_id parent, value_id c
 
 static void add_root(struct paths *paths, id_vec *roots, frame_id frame)
 {
-    instance_id root = instance_for(paths, frame, general_arguments(paths, frame), 0);
+    instance_id root = instance_for(paths, frame, general_arguments(paths, frame), 0, 0);
     VEC_PUSH(paths->arena, *roots, root);
 }
 
@@ -318,6 +326,7 @@ struct paths *find_paths(struct values *values)
     VEC_EXTEND(paths->arena, paths->nodes, 1);
     VEC_EXTEND(paths->arena, paths->edges, 1);
     summarise_frames(paths);
+    find_local_flags(paths);
     const struct pointers *pointers = values->pointers;
     for (uint32_t i = 0; i < pointers->constructors.count; i++)
         add_root(paths, &paths->main_roots, pointers->constructors.items[i]);

@@ -1,6 +1,8 @@
 /* Walks one node: up to the first value that changes the state, or to the end of its block. */
 #include "path/walk.h"
 
+#include "path/local_flags.h"
+
 void follow_successor(const struct walk *walk, uint32_t successor, struct path_state state,
                       struct path_edge edge)
 {
@@ -29,7 +31,9 @@ static void walk_branch(const struct walk *walk, const struct value *exit)
             continue;
         struct path_state state = walk->state;
         if (!is_forced)
-            state.facts = assume_successor(&walk->reasoner, state.facts, exit->block, i);
+            state.facts = with_tested_flag(
+                &walk->reasoner, assume_successor(&walk->reasoner, state.facts, exit->block, i),
+                exit->block);
         follow_successor(walk, i, state,
                          (struct path_edge){.successor = (uint16_t)MIN(i, NO_SUCCESSOR - 1)});
     }
@@ -88,8 +92,12 @@ void walk_node(struct paths *paths, path_node_id id)
                         id,
                         node->first,
                         {node->locks, node->started, node->facts},
-                        reasoner_for(paths, node->instance)};
-    while (!walk_value(&walk))
-        walk.at++;
+                        .reasoner = reasoner_for(paths, node->instance)};
+    for (;; walk.at++) {
+        walk.state.facts =
+            facts_past_flags(&walk.reasoner, walk.state.facts, walk.at, &walk.borrowed);
+        if (walk_value(&walk))
+            break;
+    }
     node_at(paths, id)->last = walk.at;
 }

@@ -17,6 +17,7 @@ struct walk {
     value_id at;
     struct path_state state;
     struct reasoner reasoner;
+    facts_id borrowed; /* by the call that it is at; see local_flags.h */
 };
 
 /* summaries.c */
@@ -24,7 +25,7 @@ void summarise_frames(struct paths *paths);
 
 /* instances.c */
 instance_id instance_for(struct paths *paths, frame_id frame, struct datum *arguments,
-                         lockset_id locks);
+                         lockset_id locks, facts_id flags);
 /* What a child runs of `parent`'s function, when it comes out of `call` with `result`. */
 instance_id resumed_instance(struct paths *paths, instance_id parent, value_id call,
                              struct datum result, lockset_id locks);

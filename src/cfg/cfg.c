@@ -153,3 +153,14 @@ value_id plain_condition(const struct program *program, value_id condition, bool
         condition = value->a;
     }
 }
+
+value_id tested_load(const struct program *program, value_id id)
+{
+    const struct value *value = value_at(program, id);
+    while ((value->op == OP_COMPARE || value->op == OP_BINARY) &&
+           value_at(program, value->b)->op == OP_CONSTANT) {
+        id = value->a;
+        value = value_at(program, id);
+    }
+    return value->op == OP_LOAD ? id : 0;
+}

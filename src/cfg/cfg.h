@@ -43,6 +43,9 @@ bool describe_loop(const struct cfg *cfg, block_id header, struct counted_loop *
 /* Strips `!= 0` and `== 0` from a boolean, flipping `negated` for the latter. */
 value_id plain_condition(const struct program *program, value_id condition, bool *negated);
 
+/* The load that a condition tests against a constant, or 0. */
+value_id tested_load(const struct program *program, value_id condition);
+
 static inline block_id loop_of(const struct cfg *cfg, value_id value)
 {
     return cfg->blocks[value_at(cfg->program, value)->block].loop;

@@ -182,12 +182,6 @@ static bool marks_parallel_phase(const struct finder *finder, struct range arms)
     return is_set;
 }
 
-static bool is_call_to(const struct program *program, value_id id, const char *name)
-{
-    function_id callee = direct_callee(program, value_at(program, id));
-    return callee && function_has_name(program, callee, name);
-}
-
 static bool is_main_thread_id(const struct finder *finder, value_id id)
 {
     const struct checker *checker = finder->checker;
@@ -210,24 +204,12 @@ static bool is_main_thread_id(const struct finder *finder, value_id id)
 static void note_identity_test(struct finder *finder, block_id block)
 {
     const struct program *program = finder->checker->program;
-    bool negated = false;
-    value_id id = plain_condition(program, terminator_of(program, block)->a, &negated);
-    const struct value *test = value_at(program, id);
-    value_id sides[] = {test->a, test->b};
-    if (is_call_to(program, id, "pthread_equal")) {
-        sides[0] = argument_of(program, test, 0);
-        sides[1] = argument_of(program, test, 1);
-    } else if (test->op == OP_COMPARE &&
-               (test->detail == COMPARE_EQUAL || test->detail == COMPARE_UNEQUAL)) {
-        negated ^= test->detail == COMPARE_UNEQUAL;
-    } else {
-        return;
-    }
-    block_id first = successors_of(program, block).items[negated];
-    for (int i = 0; i < 2; i++)
-        if (is_call_to(program, sides[i], "pthread_self") && is_main_thread_id(finder, sides[!i]) &&
-            edge_dominates(finder->checker->values->cfg, block, negated, first))
-            mark_arm(finder->checker, first, MAIN_THREAD_ONLY);
+    uint32_t equal;
+    value_id other = thread_compared_with(program, block, &equal);
+    block_id first = other ? successors_of(program, block).items[equal] : 0;
+    if (other && is_main_thread_id(finder, other) &&
+        edge_dominates(finder->checker->values->cfg, block, equal, first))
+        mark_arm(finder->checker, first, MAIN_THREAD_ONLY);
 }
 
 static void judge_arms(const struct finder *finder, struct range arms)

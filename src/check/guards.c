@@ -271,6 +271,8 @@ static bool same_member(const struct program *program, member_id first, member_i
 static bool differ(struct checker *checker, struct side a, struct side b)
 {
     const unsigned per_thread = OWN_LOCAL | OWN_TICKET | OWN_SLOT;
+    if ((a.guard->flags | b.guard->flags) & LOCK_MANY && a.guard->member == b.guard->member)
+        return false;
     if (a.guard->member && b.guard->member &&
         !same_member(checker->program, a.guard->member, b.guard->member))
         return true;

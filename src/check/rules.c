@@ -34,7 +34,11 @@ static const struct {
                            "each thread seems to have an object of its own"},
     [REASON_PARTITIONED] = {"each thread is given an element of its own",
                             "each thread seems to be given a part of its own"},
-    [REASON_TICKET] = {NULL, "each thread seems to draw an index of its own from a counter"},
+    [REASON_DIVIDED] = {NULL,
+                        "threads that start their own kind seem to divide the array between them"},
+    [REASON_TICKET] =
+        {NULL,
+         "each thread seems to draw an index of its own, from a counter or a table of free slots"},
     [REASON_UNLINKED] = {NULL, "one side seems to have unlinked the object, and so to own it"},
     [REASON_OTHER_PROCESS] =
         {"each process has a copy of its own",
@@ -276,6 +280,19 @@ static struct verdict by_kept_element(struct checker *checker, const struct conf
     return kept ? possible(REASON_PARTITIONED) : LIKELY;
 }
 
+static struct verdict by_recursive_division(const struct checker *checker,
+                                            const struct conflict *conflict)
+{
+    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
+    bool recurses = thread_at(checker->threads, a->moment.thread)->starts_own_kind ||
+                    thread_at(checker->threads, b->moment.thread)->starts_own_kind;
+    return recurses && !a->guards && !b->guards &&
+                   (side_target(checker, conflict, 0)->stride ||
+                    side_target(checker, conflict, 1)->stride)
+               ? possible(REASON_DIVIDED)
+               : LIKELY;
+}
+
 /* Whoever unlinks an object has it to itself, except from a thread that kept a pointer to it. */
 static struct verdict by_unlinking(struct checker *checker, const struct conflict *conflict)
 {
@@ -284,7 +301,9 @@ static struct verdict by_unlinking(struct checker *checker, const struct conflic
                                   *other = conflict->classes[!side];
         if (taker->own & OWN_TAKEN && (other->own & OWN_TAKEN || other->guards) &&
             (object_of(checker->memory, conflict->extents[side]->target)->kind != OBJECT_GLOBAL ||
-             (other->own & OWN_TAKEN && side_target(checker, conflict, side)->stride)))
+             (other->own & OWN_TAKEN && side_target(checker, conflict, side)->stride) ||
+             (taker->flags & other->flags & ACCESS_AMBIGUOUS &&
+              taker->flags & other->flags & ACCESS_FROM_GLOBAL)))
             return possible(REASON_UNLINKED);
     }
     return LIKELY;
@@ -542,7 +561,8 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
             weaker(weaker(verdict, by_once(checker, conflict)), by_kept_element(checker, conflict));
     verdict = weaker(verdict, evidence);
     if (verdict.level == LEVEL_LIKELY)
-        verdict = weaker(judge_turns(checker, a->moment, b->moment),
+        verdict = weaker(weaker(judge_turns(checker, a->moment, b->moment),
+                                by_recursive_division(checker, conflict)),
                          weaker(by_set_up(checker, conflict), by_double_buffer(checker, conflict)));
     return verdict;
 }

@@ -24,11 +24,8 @@ static int function_balance(struct idioms *idioms, function_id id)
     return takes - releases;
 }
 
-int lock_balance(struct idioms *idioms, const struct value *call)
+static int callee_balance(struct idioms *idioms, function_id callee)
 {
-    function_id callee = direct_callee(idioms->values->program, call);
-    if (!callee)
-        return 0;
     switch (effect_of(idioms->values->library, callee)) {
     case EFFECT_LOCK:
     case EFFECT_READ_LOCK:
@@ -42,15 +39,24 @@ int lock_balance(struct idioms *idioms, const struct value *call)
     }
 }
 
-value_id tested_load(const struct program *program, value_id id)
+/* Through a pointer, all the functions that it may be have to agree. */
+int lock_balance(struct idioms *idioms, const struct value *call)
 {
-    const struct value *value = value_at(program, id);
-    while ((value->op == OP_COMPARE || value->op == OP_BINARY) &&
-           value_at(program, value->b)->op == OP_CONSTANT) {
-        id = value->a;
-        value = value_at(program, id);
-    }
-    return value->op == OP_LOAD ? id : 0;
+    struct values *values = idioms->values;
+    if (call->op != OP_CALL)
+        return 0;
+    function_id callee = direct_callee(values->program, call);
+    if (callee)
+        return callee_balance(idioms, callee);
+    value_id id = (value_id)(call - values->program->values.items);
+    const id_vec *frames = &values->frames_of[function_of(values->program, id)];
+    struct callee_list callees =
+        callees_of(values->pointers, frames->count ? frames->items[0] : 0, id);
+    int balance = callees.count ? callee_balance(idioms, callees.items[0].function) : 0;
+    for (uint32_t i = 1; balance && i < callees.count; i++)
+        if (callee_balance(idioms, callees.items[i].function) != balance)
+            return 0;
+    return balance;
 }
 
 /* The one call that takes or releases a lock, if the block does nothing else. */
@@ -179,21 +185,60 @@ static bool guards_acquisition(struct idioms *idioms, value_id load)
     return false;
 }
 
+/* `if (hooks.unlock) hooks.unlock()`. */
+static bool is_optional_hook(struct values *values, value_id call, value_id load)
+{
+    return term_of(values->terms, value_at(values->program, call)->a) ==
+           term_of(values->terms, load);
+}
+
+static void force(struct idioms *idioms, block_id block, uint32_t successor)
+{
+    idioms->roles[block_at(idioms->values->program, block)->last] =
+        successor ? ROLE_FORCE_SECOND : ROLE_FORCE_FIRST;
+}
+
+void force_lock_call(struct idioms *idioms, block_id block, uint32_t successor, value_id call,
+                     value_id load)
+{
+    force(idioms, block, successor);
+    idioms->roles[call] = ROLE_CONDITIONAL;
+    map_put(idioms->values->arena, &idioms->conditions, call, load);
+}
+
+/* The first half of `if (options && options->threaded)`. */
+static void force_null_test(struct idioms *idioms, block_id block, uint32_t successor,
+                            value_id load)
+{
+    const struct program *program = idioms->values->program;
+    struct terms *terms = idioms->values->terms;
+    struct id_list before = predecessors_of(idioms->values->cfg, block);
+    if (before.count != 1 || terminator_of(program, before.items[0])->op != OP_BRANCH)
+        return;
+    struct id_list next = successors_of(program, before.items[0]);
+    const struct value *test = value_at(program, terminator_of(program, before.items[0])->a);
+    uint32_t onward = next.items[1] == block;
+    if (test->op == OP_COMPARE && is_zero(value_at(program, test->b)) &&
+        next.items[!onward] == successors_of(program, block).items[!successor] &&
+        term_of(terms, test->a) == term_base(terms, term_of(terms, value_at(program, load)->a)))
+        force(idioms, before.items[0], onward);
+}
+
 static void examine_branch(struct idioms *idioms, block_id block, int direction)
 {
     struct values *values = idioms->values;
     const struct program *program = values->program;
     const struct value *branch = terminator_of(program, block);
-    value_id load = branch->op == OP_BRANCH ? tested_load(program, branch->a) : 0, call;
+    value_id load = tested_load(program, branch->a), call;
     for (uint32_t i = 0; load && i < 2 && !is_local_flag(program, load); i++) {
         if (!(is_forced(idioms, block, i, &call) ||
               (direction < 0 && releases_and_goes_on(idioms, block, i, &call))) ||
             lock_balance(idioms, value_at(program, call)) != direction ||
-            (direction < 0 && !guards_acquisition(idioms, load)))
+            (direction < 0 && !guards_acquisition(idioms, load) &&
+             !is_optional_hook(values, call, load)))
             continue;
-        idioms->roles[block_at(program, block)->last] = i ? ROLE_FORCE_SECOND : ROLE_FORCE_FIRST;
-        idioms->roles[call] = ROLE_CONDITIONAL;
-        map_put(values->arena, &idioms->conditions, call, load);
+        force_lock_call(idioms, block, i, call, load);
+        force_null_test(idioms, block, i, load);
         set_id flag = any_targets(values, value_at(program, load)->a);
         if (direction > 0)
             ids_add(values->arena, &idioms->acquisition_flags, flag);
@@ -211,6 +256,7 @@ void find_conditional_locks(struct idioms *idioms)
     const struct program *program = idioms->values->program;
     for (int direction = 1; direction >= -1; direction -= 2)
         for (block_id block = 1; block < program->blocks.count; block++)
-            if (idioms->values->frames_of[block_at(program, block)->function].count)
+            if (is_reached_branch(idioms->values, block) &&
+                !idioms->roles[block_at(program, block)->last])
                 examine_branch(idioms, block, direction);
 }

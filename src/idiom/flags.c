@@ -238,7 +238,6 @@ void find_flags(struct idioms *idioms)
         if (values->frames_of[function_of(program, id)].count)
             note_value(&finder, id);
     for (block_id block = 1; block < program->blocks.count; block++)
-        if (terminator_of(program, block)->op == OP_BRANCH &&
-            values->frames_of[block_at(program, block)->function].count)
+        if (is_reached_branch(values, block))
             examine_branch(&finder, block);
 }

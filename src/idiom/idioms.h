@@ -8,6 +8,7 @@ enum role {
     ROLE_FORCE_FIRST, /* a branch around a lock call, on a flag in memory: take this arm */
     ROLE_FORCE_SECOND,
     ROLE_CONDITIONAL, /* the lock call in that arm */
+    ROLE_SWEEP,       /* a lock call that a loop makes on each of an array */
     ROLE_TRY_ACQUIRE, /* an atomic that takes a lock if it finds it free */
     ROLE_RELEASE,     /* the write that frees such a lock */
     ROLE_SIGNAL,      /* a write to a flag or counter that some thread waits for */
@@ -26,10 +27,12 @@ struct flag_test {
 
 struct idioms {
     struct values *values;
-    uint8_t *roles;           /* by value */
-    struct map conditions;    /* ROLE_CONDITIONAL call -> the load of its flag */
-    id_vec acquisition_flags; /* the targets of those flags */
-    id_vec plain_flags;       /* those that are not the pointer to the lock itself */
+    uint8_t *roles;             /* by value */
+    struct map conditions;      /* ROLE_CONDITIONAL call -> the load of its flag */
+    id_vec acquisition_flags;   /* the targets of those flags */
+    id_vec plain_flags;         /* those that are not the pointer to the lock itself */
+    struct map reentrant_calls; /* those of such calls that nest */
+    struct map sweeps; /* the test of a loop that takes all of an array of locks -> its call */
     VEC(struct flag_test) flag_tests;
     struct map flag_test_of;  /* branch -> index */
     struct map waiting_loops; /* the loops around a condition wait */
@@ -43,8 +46,18 @@ struct idioms *find_idioms(struct values *values);
 void find_conditional_locks(struct idioms *idioms);
 /* Locks that a call takes less those that it releases, by the look of the code. */
 int lock_balance(struct idioms *idioms, const struct value *call);
-/* The load that a condition tests against a constant, or 0. */
-value_id tested_load(const struct program *program, value_id condition);
+/* Has paths always take this successor, to a call whose lock then rests on what `load` reads. */
+void force_lock_call(struct idioms *idioms, block_id block, uint32_t successor, value_id call,
+                     value_id load);
+
+/* reentrant_locks.c */
+void find_reentrant_locks(struct idioms *idioms);
+/* What a block's branch compares the running thread with, or 0; `equal` is the successor on which
+ * they are the same. */
+value_id thread_compared_with(const struct program *program, block_id block, uint32_t *equal);
+
+/* lock_sweeps.c */
+void find_lock_sweeps(struct idioms *idioms);
 
 /* atomic_locks.c */
 void find_atomic_locks(struct idioms *idioms);
@@ -59,6 +72,12 @@ void find_flags(struct idioms *idioms);
 enum polarity write_polarity(const struct idioms *idioms, value_id write);
 /* By how much a write changes a counter, or 0. */
 int64_t write_step(const struct idioms *idioms, value_id write);
+
+static inline bool is_reached_branch(const struct values *values, block_id block)
+{
+    return terminator_of(values->program, block)->op == OP_BRANCH &&
+           values->frames_of[block_at(values->program, block)->function].count;
+}
 
 static inline const struct flag_test *flag_test_at(const struct idioms *idioms, value_id branch)
 {

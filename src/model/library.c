@@ -19,6 +19,12 @@ bool function_has_name(const struct program *program, function_id id, const char
            matches(string_at(program, function->source_name), name);
 }
 
+bool is_call_to(const struct program *program, value_id id, const char *name)
+{
+    function_id callee = direct_callee(program, value_at(program, id));
+    return callee && function_has_name(program, callee, name);
+}
+
 bool clears_memory(const struct program *program, const struct value *call)
 {
     return function_has_name(program, direct_callee(program, call), "llvm.memset") &&

@@ -72,6 +72,8 @@ static struct datum *callee_arguments(const struct walk *walk, struct callee cal
             arguments[i].shift = 0;
         }
     }
+    if (callee.role == CALL_DIRECT && takes_own_share(walk, callee.function))
+        arguments[0].own |= OWN_SLOT | OWN_UNPROVED;
     return arguments;
 }
 
@@ -119,7 +121,8 @@ static void return_from(const struct walk *walk, struct path_edge edge, uint64_t
         edge.role == CALL_DIRECT && !(instance_traits(paths, edge.callee) & FRAME_TANGLED);
     if (direct)
         state.locks = locks_after_call(paths->locksets, state.locks, walk->at, touched, exit.locks);
-    if (paths->idioms->roles[walk->at] == ROLE_CONDITIONAL)
+    if (paths->idioms->roles[walk->at] == ROLE_CONDITIONAL ||
+        paths->idioms->roles[walk->at] == ROLE_SWEEP)
         state.locks = with_conditional_locks(walk, state.locks);
     if (direct && exit.started && !loop_of(paths->values->cfg, walk->at))
         state.started = set_with(&paths->started_sets, state.started, walk->at);

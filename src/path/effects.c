@@ -130,12 +130,15 @@ static void acquire(const struct walk *walk, const struct model *model, struct h
 void mark_conditional(const struct walk *walk, struct held_lock *lock)
 {
     struct paths *paths = walk->paths;
+    lock->flags |= paths->idioms->roles[walk->at] == ROLE_SWEEP ? LOCK_MANY : 0;
     value_id load = map_get(&paths->idioms->conditions, walk->at);
     const struct evaluation *evaluation = &walk->reasoner.evaluation;
     if (!load || datum_of(evaluation, load).certainty != ANY_NUMBER)
         return;
     lock->condition = set_plain(paths->values->memory,
                                 datum_of(evaluation, value_at(paths->program, load)->a).targets);
+    if (map_get(&paths->idioms->reentrant_calls, walk->at))
+        return;
     target_id counter = set_only(&paths->values->memory->sets, lock->condition);
     for (const struct write *write = NULL;
          counter && (write = next_write(paths->values, counter, 1, write));)

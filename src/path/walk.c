@@ -16,6 +16,20 @@ void follow_successor(const struct walk *walk, uint32_t successor, struct path_s
     continue_at(walk, block_at(paths->program, to)->first, state, edge);
 }
 
+static bool skips_sweep(const struct walk *walk, block_id block, uint32_t successor)
+{
+    struct paths *paths = walk->paths;
+    value_id call = map_get(&paths->idioms->sweeps, walk->at);
+    if (!call || in_loop(paths->values->cfg, successors_of(paths->program, block).items[successor],
+                         loop_of(paths->values->cfg, call)))
+        return false;
+    struct lock_list held = locks_in(paths->locksets, walk->state.locks);
+    for (uint32_t i = 0; i < held.count; i++)
+        if (trail_at(paths->locksets, held.items[i].trail)->value == call)
+            return false;
+    return edge_is_open(paths->values, &walk->reasoner.evaluation, block, !successor);
+}
+
 static void walk_branch(const struct walk *walk, const struct value *exit)
 {
     struct paths *paths = walk->paths;
@@ -28,6 +42,8 @@ static void walk_branch(const struct walk *walk, const struct value *exit)
         role != ROLE_NONE && edge_is_open(paths->values, evaluation, exit->block, forced);
     for (uint32_t i = 0; i < count; i++) {
         if (is_forced ? i != forced : !edge_is_open(paths->values, evaluation, exit->block, i))
+            continue;
+        if (skips_sweep(walk, exit->block, i))
             continue;
         struct path_state state = walk->state;
         if (!is_forced)

@@ -46,6 +46,9 @@ void walk_node(struct paths *paths, path_node_id node);
 void follow_successor(const struct walk *walk, uint32_t successor, struct path_state state,
                       struct path_edge edge);
 
+/* own_share.c: whether the call that the walk is at does so. */
+bool takes_own_share(const struct walk *walk, function_id routine);
+
 /* calls.c: false if the call changes nothing, so that the node goes on past it. */
 bool walk_call(const struct walk *walk);
 void walk_throw(const struct walk *walk, struct path_state state, struct path_edge edge);

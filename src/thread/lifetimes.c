@@ -181,7 +181,7 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
                            : child_key(threads, parent, context, creation, edge->callee);
     thread_id id = *entry_of(threads, key);
     if (!id && !is_root && (id = like_ancestor(threads, parent, creation, edge->callee)))
-        thread_at(threads, id)->many = true;
+        thread_at(threads, id)->many = thread_at(threads, id)->starts_own_kind = true;
     if (!id) {
         struct thread thread = {.kind = kind,
                                 .parent = is_root ? 0 : parent,

@@ -273,6 +273,8 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
     for (uint32_t i = signalled_by(threads, node, edge, tokens); i-- > 0;) {
         state = then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_BATCH_SENT, 0, 0));
         state = then(threads, state, STEP_SIGNAL, tokens[i]);
+        if (value_at(threads->program, node_at(threads->paths, node)->last)->flags & VALUE_ATOMIC)
+            state = end_turns(threads, state);
         /* A reader leaves by counting down, and signals only if it is the last. */
         if (token_at(threads, tokens[i])->polarity == TO_ZERO)
             state = then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_READING_TURN, 0, 0));

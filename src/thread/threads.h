@@ -105,6 +105,7 @@ struct thread {
     bool many;          /* two of it may run at once */
     bool many_unproved; /* only if a join does not do what it seems to */
     bool restarted;
+    bool starts_own_kind;
     bool in_loop;
     struct trip trip;
     struct datum argument; /* as the creator has it */

@@ -3,8 +3,9 @@
  *
  *     while (serving != mine) wait(&changed, &m);   ...   serving++; broadcast(&changed);
  *
- * Ticket locks, ordered output and pipelines look like this. So does a lock that is made of a flag
- * and a condition: `while (busy) wait(&changed, &m); busy = 1;`. Nothing here is a proof. */
+ * Ticket locks, ordered output and pipelines look like this, or spin on an atomic number instead.
+ * So does a lock that is made of a flag and a condition: `while (busy) wait(&changed, &m); busy =
+ * 1;`. Nothing here is a proof. */
 #include "thread/concurrency.h"
 #include "thread/passes.h"
 
@@ -64,13 +65,14 @@ token_id turn_begun(struct threads *threads, path_node_id id, uint32_t successor
     const struct cfg *cfg = threads->values->cfg;
     const struct path_node *node = node_at(threads->paths, id);
     block_id block = value_at(program, node->last)->block, loop = cfg->blocks[block].loop;
-    if (!loop || !map_get(&threads->paths->idioms->waiting_loops, loop) ||
+    const struct flag_test *flag = flag_test_at(threads->paths->idioms, node->last);
+    bool spins = flag && value_at(program, flag->load)->flags & VALUE_ATOMIC;
+    if (!loop || !(spins || map_get(&threads->paths->idioms->waiting_loops, loop)) ||
         in_loop(cfg, successors_of(program, block).items[successor], loop))
         return 0;
     const struct evaluation *evaluation = &instance_at(threads->paths, node->instance)->evaluation;
-    const struct flag_test *flag = flag_test_at(threads->paths->idioms, node->last);
     token_id turn =
-        flag && flag->observed[successor] == TO_ZERO
+        flag && !spins && flag->observed[successor] == TO_ZERO
             ? turn_claimed(threads, loop, successors_of(program, block).items[successor])
             : 0;
     for (value_id at = block_at(program, loop)->first;

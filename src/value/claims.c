@@ -1,5 +1,6 @@
 /* Ways in which a thread claims something that is already shared: it unlinks an object, draws a
- * number from a counter, or works on the element of the thread that it is about to start. */
+ * number from a counter, marks a free slot as used, or works on the element of the thread that it
+ * is about to start. */
 #include "model/processes.h"
 #include "value/ownership_private.h"
 
@@ -129,6 +130,72 @@ static bool is_ticket(struct claims *claims, value_id id, const struct value *lo
     return advances && claims->first_lock && claims->first_lock < id;
 }
 
+static term_id address_of_load(const struct claims *claims, value_id id)
+{
+    const struct value *load = value_at(claims->program, id);
+    return load->op == OP_LOAD ? term_of(claims->terms, load->a) : 0;
+}
+
+/* The address whose value this function stores at `address`, or 0. */
+static term_id refilled_from(const struct claims *claims, term_id address)
+{
+    return address_of_load(claims, value_at(claims->program, map_get(&claims->stores, address))->b);
+}
+
+/* `full = front; front = back; back = full;`, under a lock. */
+static bool is_swapped_out(const struct claims *claims, value_id id)
+{
+    term_id address = address_of_load(claims, id),
+            other = address ? refilled_from(claims, address) : 0;
+    return claims->first_lock && other && other != address &&
+           refilled_from(claims, other) == address;
+}
+
+/* `if (!slots[i].used) { slots[i].used = 1; ...`, under a lock or as one atomic, makes `i` a ticket
+ * if the search ends there. */
+static void note_slot_claim(struct claims *claims, value_id id)
+{
+    const struct program *program = claims->program;
+    const struct cfg *cfg = claims->ownership->values->cfg;
+    const struct value *write = value_at(program, id);
+    term_id address = term_of(claims->terms, write->a);
+    value_id counter = counter_in(claims, address);
+    if (!counter || is_zero(value_at(program, write->b)))
+        return;
+    bool claimed =
+        write->op == OP_SWAP_IF || (write->op == OP_UPDATE && write->detail == BINARY_REPLACE);
+    block_id loop = value_at(program, counter)->block;
+    bool is_locked_store = write->op == OP_STORE && claims->first_lock && claims->first_lock < id;
+    for (block_id block = write->block; is_locked_store && !claimed && block > loop;) {
+        block = cfg->blocks[block].dominator;
+        const struct value *branch = terminator_of(program, block);
+        claimed = branch->op == OP_BRANCH &&
+                  address_of_load(claims, tested_load(program, branch->a)) == address &&
+                  !in_loop(cfg, write->block, loop);
+    }
+    if (claimed && !claims->ownership->origin[counter])
+        claims->ownership->origin[counter] = OWN_TICKET | OWN_UNPROVED;
+}
+
+/* So that a function which returns the slot, or its number, returns the ticket. */
+static unsigned passed_on_ticket(const struct claims *claims, value_id id)
+{
+    const uint8_t *origin = claims->ownership->origin;
+    const struct value *value = value_at(claims->program, id);
+    unsigned own = value->op == OP_INDEX                             ? origin[value->b]
+                   : value->op == OP_FIELD || value->op == OP_OFFSET ? origin[value->a]
+                                                                     : 0;
+    for (uint32_t i = 0; value->op == OP_PHI && i < value->number; i++) {
+        value_id incoming = phi_value(claims->program, value, i);
+        if (value_at(claims->program, incoming)->op == OP_CONSTANT)
+            continue;
+        if (incoming > id || !(origin[incoming] & OWN_TICKET))
+            return 0;
+        own = origin[incoming];
+    }
+    return own & OWN_TICKET ? OWN_TICKET | OWN_UNPROVED : 0;
+}
+
 static unsigned claim_of(struct claims *claims, value_id id)
 {
     const struct value *value = value_at(claims->program, id);
@@ -141,7 +208,9 @@ static unsigned claim_of(struct claims *claims, value_id id)
     if (value->op != OP_LOAD && value->op != OP_PHI)
         return 0;
     if (value->flags & VALUE_POINTER)
-        return is_unlinked(claims, id, value) ? OWN_TAKEN | OWN_UNPROVED : 0;
+        return is_unlinked(claims, id, value) || is_swapped_out(claims, id)
+                   ? OWN_TAKEN | OWN_UNPROVED
+                   : 0;
     return value->op == OP_LOAD && is_ticket(claims, id, value) ? OWN_TICKET | OWN_UNPROVED : 0;
 }
 
@@ -156,9 +225,11 @@ void find_claims(struct ownership *ownership, function_id function)
             note_call(&claims, id, value);
         else if (value->op == OP_STORE || value->op == OP_SWAP_IF)
             note_store(&claims, id, value);
+        if (writes_memory(value))
+            note_slot_claim(&claims, id);
     }
     for (value_id id = range.first; id < range_end(range); id++)
-        ownership->origin[id] |= claim_of(&claims, id);
+        ownership->origin[id] |= claim_of(&claims, id) | passed_on_ticket(&claims, id);
 }
 
 bool hands_elements_out(struct ownership *ownership, value_id counter)

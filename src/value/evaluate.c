@@ -172,6 +172,8 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
         offset.c =
             offset.number >= 0 && offset.number < value->c ? value->c - (uint32_t)offset.number : 0;
         result.targets = set_apply(memory, base.targets, &offset, true);
+        result.own |= index.own & OWN_SLOT ? OWN_SLOT | OWN_UNPROVED | OWN_BY_INDEX : 0;
+        result.shift = index.own & OWN_SLOT ? index.shift : base.shift;
         return result;
     }
     if (base.targets && index_by_counter(evaluator, value, &result.targets))

@@ -24,6 +24,7 @@ struct flow {
     uint64_t contains[ROOT_BITS];
     uint64_t parameter_bits;
     struct publication *at_end; /* by block */
+    block_id retry_loop;        /* the last one met; see is_retried_swap */
     bool changed;
 };
 
@@ -304,7 +305,8 @@ static void apply_return(struct flow *flow, struct publication state, value_id r
 {
     struct function_ownership *summary = flow->summary;
     uint64_t bit = bit_of(flow, result);
-    unsigned own = flow->ownership->origin[address_root(flow->program, result)];
+    unsigned own = flow->ownership->origin[address_root(flow->program, result)] |
+                   (flow->ownership->origin[result] & (OWN_TICKET | OWN_UNPROVED));
     if (own & OWN_FRESH && (!bit || state.handed & bit))
         own &= ~OWN_FRESH;
     else if (own & OWN_FRESH && state.stored & bit)
@@ -324,12 +326,30 @@ static void record_state(struct ownership *ownership, value_id id, struct public
     ownership->state_at[id] = ownership->states.count - 1;
 }
 
+/* `do node->next = top; while (!swap(&top, node->next, node));` hands the node over only when the
+ * loop ends. */
+static bool is_retried_swap(struct flow *flow, value_id id)
+{
+    const struct value *swap = value_at(flow->program, id);
+    uint64_t bit = swap->op == OP_SWAP_IF ? bit_of(flow, swap->b) : 0;
+    block_id loop = loop_of(flow->ownership->values->cfg, id);
+    if (!bit || !loop ||
+        flow->root_value[__builtin_ctzll(bit) / 2] >= block_at(flow->program, loop)->first)
+        return false;
+    flow->retry_loop = loop;
+    return true;
+}
+
 static void apply_value(struct flow *flow, struct publication *state, value_id id)
 {
     const struct value *value = value_at(flow->program, id);
     if (value->op == OP_LOAD || value->op == OP_CALL || writes_memory(value))
         record_state(flow->ownership, id, *state);
     if (writes_memory(value)) {
+        if (is_retried_swap(flow, id)) {
+            publish(flow, state, bit_of(flow, value->b), false);
+            return;
+        }
         store_in(flow, state, bit_of(flow, value->b), value->a);
         if (value->flags & VALUE_ATOMIC)
             synchronise(flow, state);
@@ -350,11 +370,15 @@ static void apply_value(struct flow *flow, struct publication *state, value_id i
 static void apply_block(struct flow *flow, block_id id)
 {
     block_id first = flow->function->blocks.first;
-    struct id_list before = predecessors_of(flow->ownership->values->cfg, id);
+    const struct cfg *cfg = flow->ownership->values->cfg;
+    struct id_list before = predecessors_of(cfg, id);
     struct publication state = {0};
     for (uint32_t i = 0; i < before.count; i++) {
         state.stored |= flow->at_end[before.items[i] - first].stored;
         state.handed |= flow->at_end[before.items[i] - first].handed;
+        if (flow->retry_loop && in_loop(cfg, before.items[i], flow->retry_loop) &&
+            !in_loop(cfg, id, flow->retry_loop))
+            synchronise(flow, &state);
     }
     const struct block *block = block_at(flow->program, id);
     for (value_id at = block->first; at <= block->last; at++)

@@ -1,0 +1,31 @@
+/* Threads spin until their ticket is served. The twin works after passing the turn on. */
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+
+#include "../twin.h"
+
+static atomic_uint next_ticket, serving;
+static int total;
+
+static void *worker(void *arg)
+{
+    unsigned mine = atomic_fetch_add(&next_ticket, 1);
+    while (atomic_load(&serving) != mine)
+        sched_yield();
+    total++;
+    atomic_fetch_add(&serving, 1);
+    if (BROKEN)
+        total++; // expect: data-race
+    return arg;
+}
+
+int main(void)
+{
+    pthread_t first, second;
+    pthread_create(&first, NULL, worker, NULL);
+    pthread_create(&second, NULL, worker, NULL);
+    pthread_join(first, NULL);
+    pthread_join(second, NULL);
+    return 0;
+}

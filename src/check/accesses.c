@@ -291,6 +291,11 @@ static void add_node(struct checker *checker, path_node_id id)
                                                value->op == OP_LOAD ? ACCESS_READ : ACCESS_WRITE);
         access.flags |= (value->flags & VALUE_ATOMIC ? ACCESS_ATOMIC : 0) |
                         (value->flags & VALUE_VOLATILE ? ACCESS_VOLATILE : 0);
+        if (value->flags & VALUE_VOLATILE && !(value->flags & VALUE_ATOMIC) &&
+            (value->op == OP_LOAD || checker->paths->idioms->roles[at] == ROLE_RELEASE) &&
+            sets_may_alias(checker->memory, datum_of(evaluation, value->a).targets,
+                           checker->paths->idioms->lock_words))
+            access.flags |= ACCESS_LOCK_WORD;
         add_access(checker, access, datum_of(evaluation, value->a).targets,
                    (struct call_access){0});
     }

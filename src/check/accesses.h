@@ -25,6 +25,7 @@ enum access_flag {
     ACCESS_BUILDING = 1 << 12,      /* its function got the object from a call, and returns it */
     ACCESS_REMOTE = 1 << 13,        /* see remote.h */
     ACCESS_BEFORE_START = 1 << 14,  /* in a one-time initialiser that has started no thread yet */
+    ACCESS_LOCK_WORD = 1 << 15,     /* it polls a spin lock's volatile word, or releases it */
 };
 
 struct access {

@@ -34,6 +34,11 @@ static const struct {
                            "each thread seems to have an object of its own"},
     [REASON_PARTITIONED] = {"each thread is given an element of its own",
                             "each thread seems to be given a part of its own"},
+    [REASON_RING] = {NULL,
+                     "the two seem to be the ends of a ring buffer, kept apart by its cursors"},
+    [REASON_BUSY_FLAG] =
+        {NULL, "both have found a flag clear and set it, which seems to keep others out"},
+    [REASON_LOCK_WORD] = {NULL, "this is the word of a spin lock, which is only polled or cleared"},
     [REASON_DIVIDED] = {NULL,
                         "threads that start their own kind seem to divide the array between them"},
     [REASON_TICKET] =
@@ -262,6 +267,8 @@ static struct verdict by_partition(struct checker *checker, const struct conflic
     if ((a->own & OWN_SLOT && b->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)) ||
         (b->own & OWN_SLOT && a->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)))
         return possible(REASON_PARTITIONED);
+    if ((either & OWN_CURSOR) == OWN_CURSOR && !(common & OWN_CURSOR))
+        return possible(REASON_RING);
     return common & OWN_TICKET ? possible(REASON_TICKET) : LIKELY;
 }
 
@@ -280,7 +287,7 @@ static struct verdict by_kept_element(struct checker *checker, const struct conf
     return kept ? possible(REASON_PARTITIONED) : LIKELY;
 }
 
-static struct verdict by_recursive_division(const struct checker *checker,
+static struct verdict by_recursive_division(struct checker *checker,
                                             const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
@@ -320,8 +327,16 @@ struct verdict judge_turns(struct checker *checker, struct moment a, struct mome
                : LIKELY;
 }
 
+static struct verdict by_busy_flag(struct checker *checker, const struct conflict *conflict)
+{
+    return share_busy_flag(checker->threads, conflict->classes[0]->moment,
+                           conflict->classes[1]->moment, side_target(checker, conflict, 0)->object)
+               ? possible(REASON_BUSY_FLAG)
+               : LIKELY;
+}
+
 /* Code that takes a lock to fill an object in knows that it is in use. */
-static struct verdict by_set_up(const struct checker *checker, const struct conflict *conflict)
+static struct verdict by_set_up(struct checker *checker, const struct conflict *conflict)
 {
     for (int side = 0; side < 2; side++)
         if (conflict->classes[side]->own & OWN_SET_UP && !conflict->classes[side]->guards &&
@@ -330,8 +345,7 @@ static struct verdict by_set_up(const struct checker *checker, const struct conf
     return LIKELY;
 }
 
-static struct verdict by_double_buffer(const struct checker *checker,
-                                       const struct conflict *conflict)
+static struct verdict by_double_buffer(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     return a->flags & b->flags & ACCESS_AMBIGUOUS && a->path && b->path && a->path != b->path &&
@@ -463,6 +477,8 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
         return possible(REASON_REMOTE_CODE);
     if (either & ACCESS_LOCKED_STATE)
         return possible(REASON_LOCKED_STATE);
+    if (either & ACCESS_LOCK_WORD)
+        return possible(REASON_LOCK_WORD);
     if (either & ACCESS_SHARED_OWNER)
         return possible(REASON_LAST_REFERENCE);
     if (members_clash(checker, conflict))
@@ -561,9 +577,11 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
             weaker(weaker(verdict, by_once(checker, conflict)), by_kept_element(checker, conflict));
     verdict = weaker(verdict, evidence);
     if (verdict.level == LEVEL_LIKELY)
-        verdict = weaker(weaker(judge_turns(checker, a->moment, b->moment),
-                                by_recursive_division(checker, conflict)),
-                         weaker(by_set_up(checker, conflict), by_double_buffer(checker, conflict)));
+        verdict = judge_turns(checker, a->moment, b->moment);
+    static struct verdict (*const guesses[])(struct checker *, const struct conflict *) = {
+        by_recursive_division, by_set_up, by_double_buffer, by_busy_flag};
+    for (size_t i = 0; verdict.level == LEVEL_LIKELY && i < COUNT_OF(guesses); i++)
+        verdict = guesses[i](checker, conflict);
     return verdict;
 }
 

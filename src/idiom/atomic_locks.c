@@ -26,8 +26,10 @@ static bool may_take(const struct program *program, value_id id)
     const struct value *stored = value_at(program, value->b),
                        *expected = value_at(program, value->c);
     bool from_zero = value->op != OP_SWAP_IF || expected->op != OP_CONSTANT || !expected->number;
-    return stored->op == OP_CONSTANT && stored->number && from_zero &&
-           has_order(program, id, VALUE_ACQUIRE);
+    bool is_held = stored->op == OP_CONSTANT
+                       ? stored->number != 0
+                       : value->op == OP_SWAP_IF && is_own_thread(program, value->b);
+    return is_held && from_zero && has_order(program, id, VALUE_ACQUIRE);
 }
 
 static bool frees(const struct program *program, value_id id)
@@ -56,10 +58,30 @@ static bool mark_releases(struct idioms *idioms, value_id take)
     return found;
 }
 
+/* Readers count themselves into a word that a writer takes whole. */
+static bool counts_reader_in(struct idioms *idioms, value_id id)
+{
+    struct values *values = idioms->values;
+    const struct value *swap = value_at(values->program, id);
+    if (swap->op != OP_SWAP_IF)
+        return false;
+    term_id next = term_of(values->terms, swap->b);
+    return term_offset(values->terms, next) > 0 &&
+           term_base(values->terms, next) == term_of(values->terms, swap->c) &&
+           has_order(values->program, id, VALUE_ACQUIRE) &&
+           sets_may_alias(values->memory, any_targets(values, swap->a), idioms->lock_words);
+}
+
 void find_atomic_locks(struct idioms *idioms)
 {
     const struct program *program = idioms->values->program;
     for (value_id id = 1; id < program->values.count; id++)
-        if (may_take(program, id) && mark_releases(idioms, id))
+        if (may_take(program, id) && mark_releases(idioms, id)) {
             idioms->roles[id] = ROLE_TRY_ACQUIRE;
+            idioms->lock_words = set_union(&idioms->values->memory->sets, idioms->lock_words,
+                                           any_targets(idioms->values, value_at(program, id)->a));
+        }
+    for (value_id id = 1; idioms->lock_words && id < program->values.count; id++)
+        if (counts_reader_in(idioms, id))
+            idioms->roles[id] = ROLE_TRY_SHARE;
 }

@@ -109,18 +109,39 @@ static bool is_awaited(const struct finder *finder, block_id block, value_id rea
     return lock && lock < read && only_constants_or_steps(finder, targets);
 }
 
-static void mark_signals(struct finder *finder, struct id_list targets)
+/* The state that a test waits for, as in `while (state != READY)`, or 0. */
+static int32_t awaited_state(const struct program *program, const struct value *test, value_id read)
+{
+    const struct value *state = value_at(program, test->b);
+    return test->op == OP_COMPARE && test->a == read && state->op == OP_CONSTANT &&
+                   value_at(program, read)->op == OP_LOAD &&
+                   (test->detail == COMPARE_EQUAL || test->detail == COMPARE_UNEQUAL)
+               ? (int32_t)state->number
+               : 0;
+}
+
+static bool enters_other_state(const struct program *program, const struct value *write,
+                               int32_t awaited)
+{
+    const struct value *state = value_at(program, write->b);
+    return awaited && state->op == OP_CONSTANT && state->number && state->number != awaited &&
+           (write->op != OP_UPDATE || write->detail == BINARY_REPLACE);
+}
+
+static void mark_signals(struct finder *finder, struct id_list targets, int32_t awaited)
 {
     uint8_t *roles = finder->idioms->roles;
     for (uint32_t i = 0; i < targets.count; i++) {
-        if (!map_add(finder->values->arena, &finder->marked_targets, targets.items[i]))
+        if (!map_add(finder->values->arena, &finder->marked_targets,
+                     pair_key(targets.items[i], (uint32_t)awaited)))
             continue;
         for (const struct write *write = NULL;
              (write = next_write(finder->values, targets.items[i], 1, write));) {
             const struct value *store = value_at(finder->program, write->value);
             bool relaxed = store->flags & VALUE_ATOMIC &&
                            !has_order(finder->program, write->value, VALUE_RELEASE);
-            if (writes_memory(store) && !relaxed && !roles[write->value])
+            if (writes_memory(store) && !relaxed && !roles[write->value] &&
+                !enters_other_state(finder->program, store, awaited))
                 roles[write->value] = ROLE_SIGNAL;
         }
     }
@@ -200,7 +221,12 @@ static void examine_branch(struct finder *finder, block_id block)
                              .own_decrement = follows_decrement(finder, read, branch) ||
                                               tests_sole_owner(program, test)};
     read_sides(finder, block, test, negated, &flag);
-    mark_signals(finder, targets);
+    /* `while (state == STARTING)` is ended by any other state. */
+    block_id loop = finder->values->cfg->blocks[block].loop;
+    uint32_t equal = (test->detail == COMPARE_UNEQUAL) != negated;
+    bool leaves_if_equal =
+        loop && !in_loop(finder->values->cfg, successors_of(program, block).items[equal], loop);
+    mark_signals(finder, targets, leaves_if_equal ? awaited_state(program, test, read) : 0);
     map_put(finder->values->arena, &finder->idioms->flag_test_of, branch,
             VEC_PUSH(finder->values->arena, finder->idioms->flag_tests, flag));
 }

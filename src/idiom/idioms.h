@@ -10,9 +10,15 @@ enum role {
     ROLE_CONDITIONAL, /* the lock call in that arm */
     ROLE_SWEEP,       /* a lock call that a loop makes on each of an array */
     ROLE_TRY_ACQUIRE, /* an atomic that takes a lock if it finds it free */
+    ROLE_TRY_SHARE,   /* one that takes it for reading */
     ROLE_RELEASE,     /* the write that frees such a lock */
     ROLE_SIGNAL,      /* a write to a flag or counter that some thread waits for */
 };
+
+static inline bool is_atomic_lock(enum role role)
+{
+    return role >= ROLE_TRY_ACQUIRE && role <= ROLE_RELEASE;
+}
 
 /* Which way a flag went. */
 enum polarity { TO_ZERO = 1, TO_NONZERO = 2, TO_EITHER = 3 };
@@ -31,6 +37,7 @@ struct idioms {
     struct map conditions;      /* ROLE_CONDITIONAL call -> the load of its flag */
     id_vec acquisition_flags;   /* the targets of those flags */
     id_vec plain_flags;         /* those that are not the pointer to the lock itself */
+    set_id lock_words;          /* the targets of atomic locks */
     struct map reentrant_calls; /* those of such calls that nest */
     struct map sweeps; /* the test of a loop that takes all of an array of locks -> its call */
     VEC(struct flag_test) flag_tests;
@@ -52,6 +59,8 @@ void force_lock_call(struct idioms *idioms, block_id block, uint32_t successor, 
 
 /* reentrant_locks.c */
 void find_reentrant_locks(struct idioms *idioms);
+/* Whether a value is a call that gives the running thread's id. */
+bool is_own_thread(const struct program *program, value_id value);
 /* What a block's branch compares the running thread with, or 0; `equal` is the successor on which
  * they are the same. */
 value_id thread_compared_with(const struct program *program, block_id block, uint32_t *equal);

@@ -7,7 +7,7 @@
  * they nest, and the lock is marked as resting on the record. */
 #include "idiom/idioms.h"
 
-static bool is_own_thread(const struct program *program, value_id id)
+bool is_own_thread(const struct program *program, value_id id)
 {
     return is_call_to(program, id, "pthread_self") || is_call_to(program, id, "thrd_current") ||
            is_call_to(program, id, "gettid");

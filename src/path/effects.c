@@ -350,8 +350,9 @@ static facts_id with_outcome(const struct walk *walk, bool taken)
 {
     const struct program *program = walk->paths->program;
     const struct value *atomic = value_at(program, walk->at);
-    facts_id facts = facts_with(&walk->reasoner, walk->state.facts, walk->at,
-                                taken ? EXACTLY(0) : NONZERO_INTERVAL);
+    facts_id facts = walk->state.facts;
+    if (walk->paths->idioms->roles[walk->at] == ROLE_TRY_ACQUIRE)
+        facts = facts_with(&walk->reasoner, facts, walk->at, taken ? EXACTLY(0) : NONZERO_INTERVAL);
     for (value_id id = walk->at + 1; id < block_at(program, atomic->block)->last; id++) {
         const struct value *use = value_at(program, id);
         if (use->op == OP_SWAPPED && use->a == walk->at)
@@ -364,6 +365,7 @@ void walk_atomic_lock(const struct walk *walk)
 {
     struct locksets *locksets = walk->paths->locksets;
     struct held_lock lock = lock_at(walk, value_at(walk->paths->program, walk->at)->a, LOCK_ATOMIC);
+    lock.flags |= walk->paths->idioms->roles[walk->at] == ROLE_TRY_SHARE ? LOCK_SHARED : 0;
     struct path_edge edge = {.kind = EDGE_EFFECT,
                              .effect = EFFECT_UNLOCK,
                              .subject = lockset_of(locksets, &lock, 1),

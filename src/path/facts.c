@@ -146,8 +146,10 @@ struct interval interval_of(const struct reasoner *reasoner, facts_id facts, val
 struct interval settled_interval(const struct reasoner *reasoner, facts_id facts, value_id value)
 {
     struct terms *terms = reasoner->paths->values->terms;
-    if (!term_offset(terms, strict_term_of(terms, value)))
-        return interval_of(reasoner, facts, value);
+    struct interval known = interval_of(reasoner, facts, value);
+    if (!term_offset(terms, strict_term_of(terms, value)) ||
+        (known.low == known.high && (uint64_t)known.low <= 1))
+        return known;
     return datum_of(&reasoner->evaluation, value).certainty == NOT_ZERO ? NONZERO_INTERVAL
                                                                         : ANY_INTERVAL;
 }

@@ -18,7 +18,7 @@ struct reasoner {
 struct reasoner reasoner_for(struct paths *paths, instance_id instance);
 struct interval interval_of(const struct reasoner *reasoner, facts_id facts, value_id value);
 
-/* The same, but without the bounds of a sum: following a counter would unroll its loop. */
+/* The same, but without the bounds of a sum past 1: following a counter would unroll its loop. */
 struct interval settled_interval(const struct reasoner *reasoner, facts_id facts, value_id value);
 /* Whether anything in the function looks at a value. */
 bool is_tested(const struct reasoner *reasoner, value_id value);

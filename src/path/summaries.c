@@ -153,7 +153,7 @@ static void summarise_frame(struct paths *paths, frame_id frame, id_vec *callees
         returns |= value->op == OP_RETURN;
         if (value->op == OP_CALL)
             note_call(paths, frame, id, callees);
-        else if (role == ROLE_TRY_ACQUIRE || role == ROLE_RELEASE)
+        else if (is_atomic_lock(role))
             touch_lock(paths, summary, points_to(values->pointers, frame, value->a));
         else if (role == ROLE_SIGNAL || (value->op == OP_BRANCH && flag_test_at(paths->idioms, id)))
             summary->traits |= FRAME_MATTERS | FRAME_ORDERS;

@@ -58,7 +58,7 @@ static void walk_branch(const struct walk *walk, const struct value *exit)
 static bool walk_write(const struct walk *walk, const struct value *write)
 {
     enum role role = walk->paths->idioms->roles[walk->at];
-    if (role == ROLE_TRY_ACQUIRE || role == ROLE_RELEASE) {
+    if (is_atomic_lock(role)) {
         walk_atomic_lock(walk);
         return true;
     }

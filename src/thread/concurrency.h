@@ -44,6 +44,8 @@ set_id initialiser_yet_to_start(const struct threads *threads, visit_id id, path
 const struct token *common_election(struct threads *threads, struct moment a, struct moment b);
 /* Whether each of two moments has waited for its turn, and not yet passed it on. */
 bool have_turns(struct threads *threads, struct moment a, struct moment b, bool arguments_differ);
+/* Whether both have claimed one busy flag, which is the only one of its kind or lies in `data`. */
+bool share_busy_flag(struct threads *threads, struct moment a, struct moment b, object_id data);
 /* Whether a thread may still run when its ancestor has ended. */
 bool outlives(struct threads *threads, thread_id thread, thread_id ancestor);
 bool is_ancestor(const struct threads *threads, thread_id ancestor, thread_id thread);

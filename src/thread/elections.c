@@ -54,6 +54,11 @@ token_id election_won(struct threads *threads, path_node_id id, uint32_t success
         equals = negated != (test->detail == COMPARE_EQUAL);
     }
     const struct value *value = value_at(program, subject);
+    if (equals && value->op == OP_BINARY && value->detail == BINARY_ADD &&
+        value_at(program, value->a)->op == OP_UPDATE &&
+        value_at(program, value->b)->op == OP_CONSTANT)
+        return by_atomic(threads, evaluation, value->a,
+                         number - value_at(program, value->b)->number);
     if (value->op == OP_CALL && call_effect(threads->values, value) == EFFECT_BARRIER_WAIT)
         return equals == (number != 0) ? election(threads, TOKEN_ELECTED, 0, 0) : 0;
     if (equals && value->op == OP_UPDATE)

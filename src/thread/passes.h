@@ -38,6 +38,9 @@ token_id election_won(struct threads *threads, path_node_id node, uint32_t succe
 /* turns.c: the token for the turn that a branch has waited for, or 0. */
 token_id turn_begun(struct threads *threads, path_node_id node, uint32_t successor);
 
+/* busy_flags.c: for a branch that tests a flag. */
+bool claims_busy_flag(struct threads *threads, path_node_id node, uint32_t successor);
+
 /* lifetimes.c */
 /* The context of calls that the budget left out. */
 #define UNTRACKED UINT32_MAX

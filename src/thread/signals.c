@@ -210,6 +210,10 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
     if (!test)
         return state;
     set_id flag = address_targets(threads, node->instance, test->load);
+    if (claims_busy_flag(threads, id, successor)) {
+        token_id busy = token_for(threads, TOKEN_BUSY, flag, 0);
+        state = then(threads, then(threads, state, STEP_PASS, busy), STEP_SIGNAL, busy);
+    }
     if (test->denied[successor])
         return then(threads, state, STEP_CLEAR,
                     token_for(threads, TOKEN_FLAG, flag, test->denied[successor]));
@@ -276,8 +280,11 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
         if (value_at(threads->program, node_at(threads->paths, node)->last)->flags & VALUE_ATOMIC)
             state = end_turns(threads, state);
         /* A reader leaves by counting down, and signals only if it is the last. */
-        if (token_at(threads, tokens[i])->polarity == TO_ZERO)
+        if (token_at(threads, tokens[i])->polarity == TO_ZERO) {
             state = then(threads, state, STEP_CLEAR, token_for(threads, TOKEN_READING_TURN, 0, 0));
+            state = then(threads, state, STEP_CLEAR,
+                         token_for(threads, TOKEN_BUSY, token_at(threads, tokens[i])->targets, 0));
+        }
         /* Whoever sets a flag has seen it set. */
         if (token_at(threads, tokens[i])->polarity == TO_NONZERO &&
             !write_step(threads->paths->idioms, node_at(threads->paths, node)->last))

@@ -34,6 +34,7 @@ enum token_kind {
     TOKEN_TURN,
     TOKEN_ARGUMENT_TURN,
     TOKEN_READING_TURN,
+    TOKEN_BUSY, /* see busy_flags.c */
     /* Signalled from the end of a counted loop that hands work out, up to the next wait or signal.
      */
     TOKEN_BATCH_SENT,

@@ -11,6 +11,8 @@ struct claims {
     struct arena *arena;
     struct map stores;   /* address term -> the last store there */
     struct map bypassed; /* term of p, where `p->next` is stored somewhere */
+    struct map removed;  /* terms of nodes that a callee unlinks */
+    struct map moved;    /* terms of nodes that are stored outside themselves */
     struct map relinked; /* values that are stored */
     value_id first_lock;
 };
@@ -40,6 +42,21 @@ static void note_round(struct claims *claims, struct map *rounds, value_id at, v
     ownership->origin[counter] = OWN_SLOT;
 }
 
+/* `list_del(&node->link)` unlinks the node, unless a later call puts it somewhere else. */
+static void note_list_call(struct claims *claims, const struct value *call,
+                           const struct function_ownership *callee)
+{
+    for (uint32_t i = 0; i < MIN(call->number, 32); i++) {
+        value_id root = address_root(claims->program, argument_of(claims->program, call, i));
+        term_id node = term_of(claims->terms, root);
+        if (callee->unlinks >> i & 1)
+            map_put(claims->arena, &claims->removed, node, true);
+        else if (callee->parameters.stored >> 2 * i & 1 && !callee->synchronises &&
+                 map_get(&claims->removed, node))
+            map_put(claims->arena, &claims->removed, node, false);
+    }
+}
+
 static void note_call(struct claims *claims, value_id id, const struct value *call)
 {
     struct ownership *ownership = claims->ownership;
@@ -49,6 +66,8 @@ static void note_call(struct claims *claims, value_id id, const struct value *ca
                  (callee && !callee->synchronises);
     if (locks && !claims->first_lock)
         claims->first_lock = id;
+    if (callee)
+        note_list_call(claims, call, callee);
     if (!loop_of(ownership->values->cfg, id))
         return;
     /* A child is handed everything, and so the counter of its loop. */
@@ -87,6 +106,10 @@ static void note_store(struct claims *claims, value_id id, const struct value *s
     if (value_at(claims->program, address_root(claims->program, store->a))->op != OP_PARAMETER ||
         address_member(claims->program, store->a))
         map_put(claims->arena, &claims->relinked, store->b, true);
+    term_id node = term_base(claims->terms, term_of(claims->terms, store->b));
+    if (term_at(claims->terms, node)->kind == TERM_PARAMETER &&
+        node != term_base(claims->terms, term_of(claims->terms, store->a)))
+        map_add(claims->arena, &claims->moved, node);
     if (stored->op == OP_LOAD && value_at(claims->program, stored->a)->op != OP_GLOBAL &&
         is_link(claims->program, stored->a) &&
         value_at(claims->program, address_root(claims->program, store->a))->op != OP_CALL)
@@ -111,6 +134,8 @@ static bool is_unlinked(struct claims *claims, value_id id, const struct value *
 {
     term_id term = term_of(claims->terms, id);
     term_id neighbour = map_get(&claims->bypassed, term);
+    if (map_get(&claims->removed, term))
+        return !map_get(&claims->relinked, id);
     if (value->op == OP_PHI || (neighbour && neighbour != term))
         return neighbour && neighbour != term && !map_get(&claims->relinked, id);
     term_id address = term_of(claims->terms, value->a);
@@ -180,7 +205,7 @@ static void note_slot_claim(struct claims *claims, value_id id)
 /* So that a function which returns the slot, or its number, returns the ticket. */
 static unsigned passed_on_ticket(const struct claims *claims, value_id id)
 {
-    const uint8_t *origin = claims->ownership->origin;
+    const uint16_t *origin = claims->ownership->origin;
     const struct value *value = value_at(claims->program, id);
     unsigned own = value->op == OP_INDEX                             ? origin[value->b]
                    : value->op == OP_FIELD || value->op == OP_OFFSET ? origin[value->a]
@@ -205,7 +230,8 @@ static unsigned claim_of(struct claims *claims, value_id id)
         return value->detail == BINARY_ADD || value->detail == BINARY_SUBTRACT
                    ? OWN_TICKET | OWN_UNPROVED
                    : 0;
-    if (value->op != OP_LOAD && value->op != OP_PHI)
+    if (value->op != OP_LOAD && value->op != OP_PHI &&
+        !(value->op == OP_CALL && map_get(&claims->removed, term_of(claims->terms, id))))
         return 0;
     if (value->flags & VALUE_POINTER)
         return is_unlinked(claims, id, value) || is_swapped_out(claims, id)
@@ -230,6 +256,34 @@ void find_claims(struct ownership *ownership, function_id function)
     }
     for (value_id id = range.first; id < range_end(range); id++)
         ownership->origin[id] |= claim_of(&claims, id) | passed_on_ticket(&claims, id);
+    for (uint32_t i = 0;
+         i < MIN(function_at(values->program, function)->parameter_count, RESULT_PARAMETER); i++) {
+        term_id node = term_parameter(values->terms, i),
+                neighbour = map_get(&claims.bypassed, node);
+        /* `added->next = node->next; node->next = added;` bypasses nothing. */
+        if ((neighbour && neighbour != node && !map_get(&claims.moved, node) &&
+             !map_get(&claims.moved, neighbour)) ||
+            map_get(&claims.removed, node))
+            ownership->functions[function].unlinks |= 1U << i;
+    }
+}
+
+unsigned own_kept_by_thread(struct ownership *ownership, target_id variable)
+{
+    struct values *values = ownership->values;
+    const struct object *object = object_of(values->memory, variable);
+    if (object->kind != OBJECT_GLOBAL || !global_at(values->program, object->origin)->thread_local)
+        return 0;
+    unsigned own = 0;
+    for (const struct write *write = NULL; (write = next_write(values, variable, 1, write));) {
+        const struct value *store = value_at(values->program, write->value);
+        if (store->op != OP_STORE)
+            continue;
+        const struct term *kept = term_at(values->terms, term_of(values->terms, store->b));
+        own |= kept->parameters ? OWN_ARGUMENT : 0;
+        own |= own_from_origin(ownership, kept->latest ? kept->latest : store->b) & OWN_TICKET;
+    }
+    return own ? own | OWN_UNPROVED : 0;
 }
 
 bool hands_elements_out(struct ownership *ownership, value_id counter)

@@ -3,7 +3,7 @@
 #include "model/processes.h"
 
 /* The kinds of ownership that a number can pass to the element that it selects. */
-enum { INDEX_OWNERSHIP = OWN_ARGUMENT | OWN_SLOT | OWN_TICKET };
+enum { INDEX_OWNERSHIP = OWN_ARGUMENT | OWN_SLOT | OWN_TICKET | OWN_CURSOR };
 
 struct evaluator {
     struct values *values;
@@ -112,8 +112,11 @@ static struct datum binary(const struct evaluator *evaluator, value_id id,
     const struct value *left = value_at(evaluator->program, value->a);
     bool shares =
         value->detail == BINARY_DIVIDE && left->op == OP_BINARY && left->detail == BINARY_MULTIPLY;
-    bool wraps = value->detail == BINARY_REMAINDER && a.own & OWN_TICKET;
-    bool keeps_apart = value->detail && value->detail <= BINARY_MULTIPLY;
+    bool wraps = (value->detail == BINARY_REMAINDER || value->detail == BINARY_AND) &&
+                 a.own & (OWN_TICKET | OWN_CURSOR);
+    bool packs =
+        value->detail == BINARY_OR && left->op == OP_BINARY && left->detail == BINARY_MULTIPLY;
+    bool keeps_apart = (value->detail && value->detail <= BINARY_MULTIPLY) || packs;
     if (keeps_apart || shares || wraps || result.targets)
         result.own = a.own | (shares || wraps ? 0 : b.own);
     if (result.own && !(value->detail == BINARY_MULTIPLY && b.certainty == KNOWN_NUMBER))
@@ -161,6 +164,29 @@ static bool index_by_counter(const struct evaluator *evaluator, const struct val
     return true;
 }
 
+/* `array[i]` under `if (i % threads == id)`. */
+static unsigned own_by_residue(const struct evaluator *evaluator, const struct value *index)
+{
+    enum { FARTHEST_TEST = 3 };
+    const struct cfg *cfg = evaluator->values->cfg;
+    block_id block = cfg->blocks[index->block].dominator;
+    for (unsigned i = 0; block && i < FARTHEST_TEST; i++, block = cfg->blocks[block].dominator) {
+        const struct value *branch = terminator_of(evaluator->program, block),
+                           *test = value_at(evaluator->program, branch->a);
+        if (branch->op != OP_BRANCH || test->op != OP_COMPARE ||
+            (test->detail != COMPARE_EQUAL && test->detail != COMPARE_UNEQUAL))
+            continue;
+        bool left = value_at(evaluator->program, test->a)->detail == BINARY_REMAINDER;
+        const struct value *residue = value_at(evaluator->program, left ? test->a : test->b);
+        unsigned own = operand(evaluator, left ? test->b : test->a).own & INDEX_OWNERSHIP;
+        if (own && residue->op == OP_BINARY && residue->detail == BINARY_REMAINDER &&
+            residue->a == index->b &&
+            edge_dominates(cfg, block, test->detail == COMPARE_UNEQUAL, index->block))
+            return own | OWN_UNPROVED;
+    }
+    return 0;
+}
+
 static struct datum element(const struct evaluator *evaluator, const struct value *value)
 {
     struct memory *memory = evaluator->values->memory;
@@ -180,6 +206,8 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
         index.own &= value->b < evaluator->resumed ? ~0 : ~OWN_ARGUMENT;
     else
         result.targets = set_apply(memory, base.targets, value, true);
+    if (!index.own && base.targets)
+        index.own = (uint16_t)own_by_residue(evaluator, value);
     if (index.own & INDEX_OWNERSHIP && !index.targets) {
         result.own |= (index.own & (INDEX_OWNERSHIP | OWN_UNPROVED)) | OWN_BY_INDEX;
         result.shift = index.shift;
@@ -232,6 +260,8 @@ static struct datum load(const struct evaluator *evaluator, value_id id, const s
         result.targets = pointers_load(values->pointers, address.targets, (uint32_t)value->number,
                                        address_member(evaluator->program, value->a));
     result.own = (uint16_t)own_from_origin(values->ownership, id);
+    if (only && address.own & OWN_LOCAL)
+        result.own |= own_kept_by_thread(values->ownership, only);
     unsigned inherited = address.own & ~OWN_BY_INDEX;
     bool pointer = value->flags & VALUE_POINTER;
     if (!pointer)

@@ -1,4 +1,4 @@
-/* What publication.c and claims.c share. */
+/* What the files that work out ownership share. */
 #ifndef VALUE_OWNERSHIP_PRIVATE_H
 #define VALUE_OWNERSHIP_PRIVATE_H
 #include "value/ownership.h"
@@ -12,7 +12,8 @@ struct publication {
 struct function_ownership {
     enum { UNSEEN, IN_PROGRESS, DONE } progress;
     struct publication parameters; /* on return */
-    uint8_t result;                /* enum own */
+    uint16_t result;               /* enum own */
+    uint32_t unlinks;              /* bit per parameter that it takes out of a list */
     bool synchronises, creates, joins, forks;
 };
 
@@ -22,17 +23,19 @@ struct ownership {
     struct values *values;
     struct function_ownership *functions;
     uint8_t *root_bit;  /* by value: its bit plus one, or 0 */
-    uint8_t *origin;    /* by value: enum own */
+    uint16_t *origin;   /* by value: enum own */
     uint8_t *marks;     /* by value */
     uint32_t *state_at; /* by value: index into `states` */
     VEC(struct publication) states;
     struct map handovers, joins; /* loop counter -> the call that hands over, or joins */
+    struct map cursor_moves;     /* function -> the store that moves its cursor of a ring */
     struct map set_ups;          /* (function, term of an object) -> where its set-up ends */
 };
 
 /* Analyses the function on first use. */
 const struct function_ownership *ownership_of(struct ownership *ownership, function_id function);
 void find_claims(struct ownership *ownership, function_id function);
+void find_ring_cursors(struct ownership *ownership, function_id function);
 void find_set_ups(struct ownership *ownership, function_id function);
 bool is_set_up(struct ownership *ownership, value_id use, value_id pointer);
 /* The summary for a direct call to a body, else NULL. */

@@ -37,7 +37,7 @@ struct ownership *ownership_new(struct values *values)
     ownership->functions =
         ARENA_ARRAY(arena, struct function_ownership, values->program->functions.count);
     ownership->root_bit = ARENA_ARRAY(arena, uint8_t, count);
-    ownership->origin = ARENA_ARRAY(arena, uint8_t, count);
+    ownership->origin = ARENA_ARRAY(arena, uint16_t, count);
     ownership->marks = ARENA_ARRAY(arena, uint8_t, count);
     ownership->state_at = ARENA_ARRAY(arena, uint32_t, count);
     VEC_EXTEND(arena, ownership->states, 1);
@@ -84,7 +84,7 @@ static unsigned call_origin(struct flow *flow, const struct value *call)
     if (!(call->flags & VALUE_POINTER))
         return 0;
     if (binding && binding->model->does == EFFECT_GET_SPECIFIC)
-        return OWN_LOCAL | OWN_UNPROVED;
+        return OWN_LOCAL | OWN_ARGUMENT | OWN_UNPROVED;
     if (binding && binding->model->does == EFFECT_JOIN_THREAD)
         return OWN_TAKEN | OWN_UNPROVED;
     if (binding)
@@ -161,7 +161,7 @@ static void choose_root(struct flow *flow, value_id id)
             add_root(flow, id);
     } else if (value->op == OP_CALL) {
         bool indirect = !direct_callee(flow->program, value) && value->flags & VALUE_POINTER;
-        ownership->origin[id] = indirect ? indirect_origin(flow, id) : call_origin(flow, value);
+        ownership->origin[id] |= indirect ? indirect_origin(flow, id) : call_origin(flow, value);
         if (ownership->origin[id] & OWN_FRESH)
             add_root(flow, id);
     } else if (value->op == OP_PHI) {
@@ -312,7 +312,7 @@ static void apply_return(struct flow *flow, struct publication state, value_id r
     else if (own & OWN_FRESH && state.stored & bit)
         own |= OWN_UNPROVED;
     if (result && !is_zero(value_at(flow->program, result)))
-        summary->result = (uint8_t)own;
+        summary->result = (uint16_t)own;
     publish(flow, &state, bit, false);
     summary->parameters.stored |= state.stored & flow->parameter_bits;
     summary->parameters.handed |= state.handed & flow->parameter_bits;
@@ -427,6 +427,7 @@ const struct function_ownership *ownership_of(struct ownership *ownership, funct
     flow.at_end = arena_alloc(ownership->values->arena, size);
     find_claims(ownership, id);
     find_set_ups(ownership, id);
+    find_ring_cursors(ownership, id);
     for (value_id at = function->values.first; at < range_end(function->values); at++)
         choose_root(&flow, at);
     do {
@@ -452,6 +453,11 @@ unsigned own_at(struct ownership *ownership, value_id use, value_id pointer, uns
     /* Where the object is known to come from, its publication is known too. */
     if (!(own & (OWN_LOCAL | OWN_ARGUMENT)) && is_set_up(ownership, use, pointer))
         own |= OWN_SET_UP;
+    value_id moved = own & OWN_CURSOR ? map_get(&ownership->cursor_moves,
+                                                function_of(ownership->values->program, use))
+                                      : 0;
+    if (moved && use > moved)
+        own &= ~OWN_CURSOR;
     if (!(own & (OWN_FRESH | OWN_SLOT)))
         return own;
     if (own & OWN_SLOT && !is_this_rounds(ownership, use, pointer))

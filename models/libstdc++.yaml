@@ -22,8 +22,10 @@ functions:
   - {names: [_ZNSt7__cxx1112basic_string*], writes: [1], reads: [2], returns: 1}
   - {names: [_ZNKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE6substr*], reads: [2]}
   - {names: [_ZNKSt7__cxx1112basic_string*], reads: [1]}
-  - {names: [_ZStlsIcSt11char_traitsIcESaIcEE*, _ZStlsISt11char_traitsIcEE*, _ZSt16__ostream_insert*],
-     reads: [2]}
+  - {names: [_ZStlsIcSt11char_traitsIcESaIcEE*, _ZStlsISt11char_traitsIcEE*, _ZSt16__ostream_insert*,
+             _ZNSo5write*],
+     writes: [1], reads: [2], returns: 1}
+  - {names: [_ZNSolsE*, _ZNSo9_M_insert*, _ZNSo3put*, _ZNSo5flushEv], writes: [1], returns: 1}
 
-  # Streams, locales, clocks and exceptions touch nothing that the program can see.
+  # Otherwise streams, locales, clocks and exceptions touch nothing that the program can see.
   - {names: [__cxa_*, __gxx_personality_v0, _ZSt*, _ZNSt*, _ZNKSt*, _ZNSo*, _ZNSi*, _ZNSa*]}

@@ -96,10 +96,19 @@ static uint16_t spread_flags(const struct checker *checker, struct id_list targe
     return (objects > 1 ? ACCESS_AMBIGUOUS : 0) | (objects > FEW_OBJECTS ? ACCESS_BLURRED : 0);
 }
 
+/* Unlike other streams, std::cout and its kin may be used by several threads. */
+static bool is_standard_stream(const struct program *program, global_id id)
+{
+    const struct global *global = global_at(program, id);
+    const char *name = string_at(program, global->name);
+    return !global->defined && (starts_with(name, "_ZSt4c") || starts_with(name, "_ZSt5wc"));
+}
+
 static bool can_be_accessed(const struct checker *checker, const struct object *object,
                             enum access_kind kind)
 {
-    if (object->kind == OBJECT_GLOBAL && global_at(checker->program, object->origin)->constant)
+    if (object->kind == OBJECT_GLOBAL && (global_at(checker->program, object->origin)->constant ||
+                                          is_standard_stream(checker->program, object->origin)))
         return false;
     bool is_variable = object->kind == OBJECT_GLOBAL || object->kind == OBJECT_STACK;
     return object->shared && is_data(object) && object->kind != OBJECT_SCRATCH &&
@@ -114,12 +123,25 @@ static uint32_t add_record(struct checker *checker, struct access access, uint16
     return VEC_PUSH(checker->arena, checker->accesses->accesses, access);
 }
 
+/* A task's arguments lie beside the pointer to its result, and pointers to the two get mixed. */
+static set_id without_task_results(struct checker *checker, set_id set)
+{
+    struct id_list targets = set_items(&checker->memory->sets, set);
+    set_id rest = set;
+    for (uint32_t i = 0; targets.count > 1 && i < targets.count; i++) {
+        const struct object *object = object_of(checker->memory, targets.items[i]);
+        if (object->kind == OBJECT_HEAP && is_future_bookkeeping(checker->program, object->origin))
+            rest = set_without(&checker->memory->sets, rest, targets.items[i]);
+    }
+    return rest ? rest : set;
+}
+
 /* A blurred access can be likely only by its member, so it is compared once, in the MERGED world.
  * Its entries under each of its objects serve the lower level alone. */
 static void add_access(struct checker *checker, struct access access, set_id set,
                        struct call_access sized)
 {
-    struct id_list targets = set_items(&checker->memory->sets, set);
+    struct id_list targets = set_items(&checker->memory->sets, without_task_results(checker, set));
     access.flags |= spread_flags(checker, targets);
     bool blurred = access.flags & ACCESS_BLURRED, thorough = checker->options.level < LEVEL_LIKELY;
     uint32_t id = 0, by_member = 0;
@@ -273,14 +295,28 @@ static void add_call(struct checker *checker, path_node_id node, value_id id,
     }
 }
 
+/* What libstdc++ does to its own state, in ways that are safe but are not modelled. The sole owner
+ * of a shared_ptr clears its counts, and a call through a pointer to member may read a table. */
+static bool is_library_bookkeeping(const struct program *program, value_id id)
+{
+    const struct value *value = value_at(program, id);
+    if (!place_at(program, value->place)->in_library)
+        return false;
+    if (value->op == OP_STORE && !(value->flags & VALUE_POINTER) && value->number <= POINTER_SIZE &&
+        is_zero(value_at(program, value->b)) && is_in_header(program, id, "/shared_ptr_base.h"))
+        return true;
+    return is_future_bookkeeping(program, id) || is_in_header(program, id, "/barrier") ||
+           (value->op == OP_LOAD && value->flags & VALUE_POINTER &&
+            is_in_header(program, id, "/bits/invoke.h"));
+}
+
 static void add_node(struct checker *checker, path_node_id id)
 {
     const struct path_node *node = node_at(checker->paths, id);
     const struct evaluation *evaluation = &instance_at(checker->paths, node->instance)->evaluation;
     for (value_id at = node->first; at && at <= node->last; at++) {
         const struct value *value = value_at(checker->program, at);
-        if (value->op < OP_LOAD || is_future_bookkeeping(checker->program, at) ||
-            is_in_header(checker->program, at, "/barrier"))
+        if (value->op < OP_LOAD || is_library_bookkeeping(checker->program, at))
             continue;
         if (value->op == OP_CALL)
             add_call(checker, id, at, evaluation);

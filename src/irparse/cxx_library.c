@@ -222,6 +222,38 @@ static void replace_header_code(LLVMModuleRef module)
     }
 }
 
+static bool is_moved_from(LLVMValueRef object)
+{
+    for (LLVMUseRef use = LLVMGetFirstUse(object); use; use = LLVMGetNextUse(use)) {
+        LLVMValueRef call = LLVMGetUser(use);
+        if ((!LLVMIsACallInst(call) && !LLVMIsAInvokeInst(call)) ||
+            LLVMGetOperand(call, 0) == object)
+            continue;
+        const char *callee = symbol_name(LLVMGetCalledValue(call));
+        if (strstr(callee, "9push_backEO") || strstr(callee, "12emplace_back") ||
+            strstr(callee, "4pushEO") || strstr(callee, "aSEOS"))
+            return true;
+    }
+    return false;
+}
+
+/* After `tasks.push_back(std::async(...))` the temporary is empty, and its end joins nothing. */
+static void keep_moved_futures(LLVMModuleRef module)
+{
+    for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at)) {
+        if (!starts_with(symbol_name(at), "_ZNSt6future") || !ends_with(symbol_name(at), "ED2Ev"))
+            continue;
+        for (LLVMUseRef use = LLVMGetFirstUse(at), next; use; use = next) {
+            LLVMValueRef call = LLVMGetUser(use);
+            next = LLVMGetNextUse(use);
+            if (LLVMIsACallInst(call) && LLVMGetCalledValue(call) == at &&
+                LLVMIsAAllocaInst(LLVMGetOperand(call, 0)) &&
+                is_moved_from(LLVMGetOperand(call, 0)))
+                LLVMInstructionEraseFromParent(call);
+        }
+    }
+}
+
 /* Optimised code has a future's wait inlined: it loads the status, and if that is not "ready",
  * loops around a futex. The first load becomes the wait of the model. */
 static void replace_inlined_waits(LLVMModuleRef module, LLVMBuilderRef builder)
@@ -246,44 +278,10 @@ static void replace_inlined_waits(LLVMModuleRef module, LLVMBuilderRef builder)
     }
 }
 
-static bool is_odd_constant(LLVMValueRef value)
-{
-    return LLVMIsAConstantInt(value) && LLVMConstIntGetZExtValue(value) & 1;
-}
-
-/* Unoptimised code stores a pointer to a virtual member as { odd number, adjustment }. */
-static bool may_point_to_virtual_members(LLVMModuleRef module)
-{
-    for (LLVMValueRef function = LLVMGetFirstFunction(module); function;
-         function = LLVMGetNextFunction(function))
-        for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at)) {
-            LLVMValueRef stored = LLVMIsAStoreInst(at) ? LLVMGetOperand(at, 0) : NULL;
-            if (stored && LLVMIsAConstantStruct(stored) &&
-                is_odd_constant(LLVMGetOperand(stored, 0)))
-                return true;
-        }
-    return false;
-}
-
-/* A call through a pointer to member tests its low bit, and if that is set, may run any function
- * of the object's table. */
-static void assume_direct_member_calls(LLVMValueRef function)
-{
-    for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at)) {
-        LLVMValueRef member = LLVMIsAIntToPtrInst(at) ? LLVMGetOperand(at, 0) : NULL;
-        for (LLVMUseRef use = member ? LLVMGetFirstUse(member) : NULL; use;
-             use = LLVMGetNextUse(use)) {
-            LLVMValueRef test = LLVMGetUser(use);
-            if (LLVMIsATruncInst(test) || (LLVMGetInstructionOpcode(test) == LLVMAnd &&
-                                           is_odd_constant(LLVMGetOperand(test, 1))))
-                LLVMReplaceAllUsesWith(test, LLVMConstNull(LLVMTypeOf(test)));
-        }
-    }
-}
-
 bool model_cxx_library(LLVMModuleRef module)
 {
-    bool virtual_members = may_point_to_virtual_members(module);
+    simplify_callables(module);
+    keep_moved_futures(module);
     replace_header_code(module);
     if (!link_library_bodies(module))
         return false;
@@ -292,10 +290,6 @@ bool model_cxx_library(LLVMModuleRef module)
     for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at)) {
         if (!LLVMGetFirstBasicBlock(at))
             continue;
-        if (strstr(symbol_name(at), "MNSt13__future_base") ||
-            (!virtual_members && starts_with(symbol_name(at), "_ZSt13__invoke_impl") &&
-             has_attribute(at, "optnone")))
-            assume_direct_member_calls(at);
         simplify_multiple_lock(at, builder);
         if (should_inline(at))
             force_inline(at);

@@ -61,3 +61,12 @@ bool run_passes(LLVMModuleRef module, const char *passes, LLVMTargetMachineRef m
     LLVMDisposeErrorMessage(cause);
     return false;
 }
+
+LLVMValueRef case_value(LLVMValueRef instruction, unsigned successor)
+{
+#if LLVM_VERSION_MAJOR >= 22
+    return LLVMGetSwitchCaseValue(instruction, successor);
+#else
+    return LLVMGetOperand(instruction, 2 * successor);
+#endif
+}

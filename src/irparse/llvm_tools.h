@@ -9,6 +9,7 @@
 unsigned attribute_kind(const char *name);
 bool has_attribute(LLVMValueRef function, const char *name);
 const char *symbol_name(LLVMValueRef symbol);
+LLVMValueRef case_value(LLVMValueRef instruction, unsigned successor);
 /* A function's instructions, across its blocks; NULL at the end. */
 LLVMValueRef first_instruction(LLVMValueRef function);
 LLVMValueRef next_instruction(LLVMValueRef instruction);

@@ -32,15 +32,6 @@ static void number_blocks(struct lowering *lowering, LLVMValueRef function)
     }
 }
 
-static LLVMValueRef case_value(LLVMValueRef instruction, unsigned successor)
-{
-#if LLVM_VERSION_MAJOR >= 22
-    return LLVMGetSwitchCaseValue(instruction, successor);
-#else
-    return LLVMGetOperand(instruction, 2 * successor);
-#endif
-}
-
 static struct value lower_switch(struct lowering *lowering, LLVMValueRef instruction)
 {
     struct program *program = lowering->program;

@@ -73,6 +73,9 @@ global_id lower_global_symbol(struct lowering *lowering, LLVMValueRef global);
 /* The text of the constant string that a value points to, or 0. */
 string_id lower_string(struct lowering *lowering, LLVMValueRef pointer);
 
+/* cxx_callables.c */
+void simplify_callables(LLVMModuleRef module);
+
 /* short_circuits.c */
 void unfold_short_circuit(struct program *program, struct pending_phi pending);
 

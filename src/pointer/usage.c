@@ -21,6 +21,19 @@ bool holds_only_code(const struct solver *solver, member_id member)
     return member && solver->member_usage[member] == USED_AS_CODE;
 }
 
+/* A member that is a struct, and is reached by offsets, may hold all kinds of pointers. */
+static void note_nested_structs(struct solver *solver)
+{
+    const struct program *program = solver->program;
+    for (member_id id = 1; id < program->members.count; id++) {
+        const struct type *type = type_at(program, member_at(program, id)->type);
+        while (type->kind == TYPE_ARRAY)
+            type = type_at(program, type->element);
+        if (type->kind == TYPE_RECORD && type->size > POINTER_SIZE)
+            solver->member_usage[id] = USED_AS_CODE | USED_AS_DATA;
+    }
+}
+
 static void note_function(struct solver *solver, function_id function)
 {
     const struct program *program = solver->program;
@@ -51,6 +64,7 @@ void find_usage(struct solver *solver, const uint32_t *callees_first)
     const struct program *program = solver->program;
     solver->usage_of = ARENA_ARRAY(solver->arena, uint8_t, program->values.count);
     solver->member_usage = ARENA_ARRAY(solver->arena, uint8_t, program->members.count);
+    note_nested_structs(solver);
     for (int round = 0; round < 2; round++)
         for (uint32_t i = 0; i < program->functions.count; i++)
             note_function(solver, callees_first[i]);

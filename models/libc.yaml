@@ -59,8 +59,15 @@ functions:
   - {names: [llvm.va_copy], copies_to: 1, copies_from: 2}
 
   # Files and sockets
-  - {names: [read, pread, pread64, recv, recvfrom, readlink, __read_chk], writes: [2], size: 3}
-  - {names: [write, pwrite, pwrite64, send, sendto, connect, bind], reads: [2], size: 3}
+  - {names: [read, recv, mq_receive, __read_chk], writes: [2], size: 3, receives: 2}
+  - {names: [write, send, mq_send], reads: [2], size: 3, sends: 2}
+  - {names: [epoll_ctl], reads: [4], sends: 4}
+  - {names: [epoll_wait, epoll_pwait], writes: [2], receives: 2}
+  - {names: [tsearch, tdelete], writes: [2]}
+  - {names: [tfind], reads: [2]}
+  - {names: [hcreate, hsearch, hdestroy], state: hsearch}
+  - {names: [pread, pread64, recvfrom, readlink], writes: [2], size: 3}
+  - {names: [pwrite, pwrite64, sendto, connect, bind], reads: [2], size: 3}
   - {names: [fread, fread_unlocked, __fread_chk, pipe, pipe2, time, gettimeofday, wait, poll,
              sigemptyset, sigfillset, sigaddset, sigdelset, mkstemp, mktime, rand_r, uname, erand48],
      writes: [1]}
@@ -72,7 +79,7 @@ functions:
   - {names: [fdopen, tmpfile, readdir, readdir64], allocates: true}
   - {names: [rename, link, symlink], reads: [1, 2]}
   - {names: [stat, stat64, lstat, lstat64, statfs, statvfs, realpath, inet_aton], reads: [1], writes: [2]}
-  - {names: [fstat, fstat64, clock_gettime, getrlimit, getrusage, waitpid, epoll_wait, tcgetattr,
+  - {names: [fstat, fstat64, clock_gettime, getrlimit, getrusage, waitpid, tcgetattr,
              sigwait],
      writes: [2]}
   - {names: [accept, accept4, getsockname, getpeername], writes: [2, 3]}
@@ -91,7 +98,7 @@ functions:
              semop, semtimedop, shm_open, shm_unlink],
      reads: [2]}
   - {names: [recvmsg, recvmmsg, clock_getres, fstatfs, fstatvfs, timer_gettime, sigtimedwait,
-             sigwaitinfo, epoll_pwait, ttyname_r, if_indextoname, frexp, modf],
+             sigwaitinfo, ttyname_r, if_indextoname, frexp, modf],
      writes: [2]}
   - {names: [__xstat, __lxstat, __fxstat, __xstat64, __lxstat64, __fxstat64, fstatat, tcsetattr,
              strptime], writes: [3]}
@@ -127,7 +134,7 @@ functions:
 
   # These touch nothing that the program can see.
   - names: [abs, labs, llabs, alarm, clock, close, closedir, closelog, openlog, difftime, dup, dup2,
-            epoll_create, epoll_create1, epoll_ctl, eventfd, fclose, pclose, fcntl, fcntl64, feof,
+            epoll_create, epoll_create1, eventfd, fclose, pclose, fcntl, fcntl64, feof,
             ferror, clearerr, fflush, ffs, fgetc, fileno, flock, fork, fputc, fseek, fseeko, fsync,
             fdatasync, ftell, ftello, ftruncate, getc, getchar, getegid, geteuid, getgid, getpid,
             getppid, gettid, getuid, getpagesize, htonl, htons, ntohl, ntohs, isatty, kill, listen,

@@ -57,7 +57,7 @@ functions:
 
   - {names: [pthread_setspecific, tss_set], does: set-specific, value: 2}
   - {names: [pthread_getspecific, tss_get], does: get-specific}
-  - {names: [pthread_key_create, __pthread_key_create, tss_create], writes: [1]}
+  - {names: [pthread_key_create, __pthread_key_create, tss_create], does: call-later, function: 2, writes: [1]}
   - {names: [pthread_sigmask, sigprocmask], does: mask-signals}
 
   # The rest touch nothing that the program can see.

@@ -4,6 +4,7 @@
 #include "check/accesses.h"
 #include "check/guarded_code.h"
 #include "check/remote.h"
+#include "check/sweeps.h"
 
 /* Past this many classes in an extent, a thread's moments with the same live children are merged.
  */
@@ -44,6 +45,13 @@ static bool is_subsumed(struct checker *checker, struct extent *extent, struct a
     index->last_alike = *family;
     *family = extent->classes.count + 1;
     return false;
+}
+
+static term_id path_of(const struct checker *checker, const struct access *access)
+{
+    term_id path = global_path(checker, access->address);
+    return path || access->own ? path
+                               : swept_container(checker->values, access->value, access->address);
 }
 
 /* The visits of one access mostly differ in other things than their locks. */
@@ -156,7 +164,7 @@ const struct extent *folded_extent(struct checker *checker, uint32_t id)
         struct access_class class = {.member = access->member,
                                      .path = is_one_object && !(access->flags & ACCESS_AMBIGUOUS)
                                                  ? 0
-                                                 : global_path(checker, access->address),
+                                                 : path_of(checker, access),
                                      .flags = access->flags,
                                      .own = access->own,
                                      .kind = access->kind,

@@ -90,6 +90,8 @@ static const cyaml_schema_field_t model_fields[] = {
     ARGUMENT(scans),
     ARGUMENT(copies_from),
     ARGUMENT(copies_to),
+    ARGUMENT(sends),
+    ARGUMENT(receives),
     ARGUMENT(returns),
     ARGUMENT(returns_inside),
     ARGUMENT(sets),

@@ -88,6 +88,33 @@ static void constrain_block_copy(const struct site *site, const struct model *mo
                  (struct rule){.kind = RULE_JOIN_WORLD, .other = to});
 }
 
+/* A message of a constant size may reach any call that asks for as much. */
+static void constrain_message(const struct site *site, const struct model *model)
+{
+    enum { LONGEST_MESSAGE = 64 };
+    struct solver *solver = site->solver;
+    node_id buffer = argument_node(site, model->sends ? model->sends : model->receives);
+    if (!model->size) {
+        solver->events = solver->events ? solver->events : add_node(solver);
+        node_id inside = through_rule(solver, buffer, RULE_INSIDE);
+        if (model->sends)
+            add_copy(solver, through_rule(solver, inside, RULE_LOAD), solver->events);
+        else
+            store(solver, inside, solver->events);
+        return;
+    }
+    uint32_t size = constant_size(site, model, 0);
+    if (!size || size % POINTER_SIZE || size > LONGEST_MESSAGE)
+        return;
+    if (!map_get(&solver->messages, size))
+        map_put(solver->arena, &solver->messages, size,
+                memory_add_object(solver->memory,
+                                  (struct object){.kind = OBJECT_SCRATCH, .shared = true}));
+    add_rule(solver, buffer,
+             (struct rule){model->sends ? RULE_COPY_OUT : RULE_COPY_IN,
+                           map_get(&solver->messages, size), .size = size});
+}
+
 static void constrain_memory_effects(const struct site *site, const struct binding *binding)
 {
     struct solver *solver = site->solver;
@@ -111,6 +138,8 @@ static void constrain_memory_effects(const struct site *site, const struct bindi
               through_rule(solver, argument_node(site, 1), RULE_INSIDE));
     if (model->copies_to)
         constrain_block_copy(site, model);
+    if (model->sends || model->receives)
+        constrain_message(site, model);
     target_id state = binding->state ? global_target(solver->pointers, binding->state) : 0;
     if (model->returns_state)
         add_target(solver, result, state);

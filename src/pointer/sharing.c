@@ -33,6 +33,7 @@ void find_shared_objects(struct solver *solver)
             VEC_PUSH(solver->arena, open, id);
     }
     share_targets(solver, solver->thread_results, &open);
+    share_targets(solver, solver->events, &open);
     while (open.count) {
         struct object_contents contents = *contents_of(solver, VEC_POP(open));
         share_cells(solver, contents.exact_cells, &open);

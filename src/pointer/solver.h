@@ -118,6 +118,8 @@ struct solver {
     VEC(callee_vec) call_sites;
     struct map call_site_of, call_edges;
     node_id specific, thread_results, registered, children;
+    node_id events;                    /* pointers that wait in epoll sets */
+    struct map messages;               /* size -> the scratch object for messages of that size */
     VEC(struct pending_call) mappings; /* shared, and perhaps of nothing known */
     struct map named;                  /* hash of a name -> target */
     id_vec scratch;

@@ -9,6 +9,12 @@ static void note_arguments(struct solver *solver, const struct value *call)
     const struct function *function = function_at(program, callee);
     if (!callee)
         solver->usage_of[call->a] |= USED_AS_CODE;
+    /* What becomes of these arguments is unknown, so their members may hold data. */
+    for (uint32_t i = 0; !callee && i < call->number; i++) {
+        const struct value *load = value_at(program, argument_of(program, call, i));
+        if (load->op == OP_LOAD && load->flags & VALUE_POINTER)
+            solver->member_usage[address_member(program, load->a)] |= USED_AS_CODE | USED_AS_DATA;
+    }
     for (uint32_t i = 0; has_body(solver->pointers->library, callee) &&
                          i < MIN(call->number, function->parameter_count);
          i++)

@@ -225,6 +225,8 @@ static void apply_model(struct flow *flow, struct publication *state, const stru
                  model_argument(program, call, model->copies_to));
     for (unsigned i = 0; model->does != EFFECT_CALL && i < model->passes_count; i++)
         publish(flow, state, bit_of(flow, model_argument(program, call, model->passes[i])), false);
+    publish(flow, state, contents_bit(bit_of(flow, model_argument(program, call, model->sends))),
+            true);
     /* A result that is an argument is no longer followed. */
     publish(flow, state, bit_of(flow, model_argument(program, call, model->returns_inside)), false);
     flow->summary->creates |= model->does == EFFECT_CREATE_THREAD;

@@ -1,5 +1,6 @@
 /* Atomicity violations that need no configuration: a value is read in one critical section and
- * written back, or tested in one and relied on, in another.
+ * written back, or tested in one and relied on, in another. An atomic read and an atomic
+ * write are two such sections.
  *
  * Both steps are looked for in one function. A call to a getter or setter that locks for itself
  * counts as the access that it makes. */
@@ -8,7 +9,12 @@
 
 enum { RANK_ATOMICITY = 60, DEPENDENCE_DEPTH = 8 };
 
-enum pattern { NO_PATTERN, WRITES_BACK, RELIES_ON_TEST };
+enum pattern { NO_PATTERN, WRITES_BACK, RELIES_ON_TEST, WAITS_ONCE, SPLITS_UPDATE };
+
+static bool loses_update(enum pattern pattern)
+{
+    return pattern == WRITES_BACK || pattern == SPLITS_UPDATE;
+}
 
 struct examination {
     struct checker *checker;
@@ -52,6 +58,37 @@ static bool is_validated(const struct examination *examination, const struct tou
     return later->validated;
 }
 
+/* `if (version == version_seen) value = ...` */
+static bool is_checked_by_version(const struct examination *examination, const struct touch *later)
+{
+    const struct checker *checker = examination->checker;
+    const touch_vec *touches = &examination->touches;
+    for (uint32_t i = 0; i < touches->count; i++) {
+        const struct touch *now = &touches->items[i];
+        block_id test =
+            now->yields && now->value >= examination->next_relock && now->value < later->value
+                ? deciding_test(checker, now->value, later->value)
+                : 0;
+        for (uint32_t j = 0; test && j < touches->count; j++)
+            if (touches->items[j].address == now->address &&
+                touches->items[j].value < examination->next_relock &&
+                depends_on(checker->program, terminator_of(checker->program, test)->a,
+                           touches->items[j].value, false, DEPENDENCE_DEPTH))
+                return true;
+    }
+    return false;
+}
+
+/* `if (!count) wait(...); count--;` */
+static bool waits_once(const struct examination *examination, const struct touch *first)
+{
+    const struct checker *checker = examination->checker;
+    value_id wait = examination->next_relock;
+    return call_effect(checker->values, value_at(checker->program, wait)) ==
+               EFFECT_CONDITION_WAIT &&
+           deciding_test(checker, first->value, wait);
+}
+
 /* `if (busy < limit) busy++;` acts on its test at once; a later `busy--` gives the place back. */
 static bool is_reserved(const struct examination *examination, const struct touch *first,
                         const struct touch *later)
@@ -82,7 +119,12 @@ static enum pattern pattern_of(const struct examination *examination, const stru
              deciding_test(checker, first->value, later->value) &&
              !(later->updates && is_reserved(examination, first, later)))
         pattern = RELIES_ON_TEST;
-    return pattern && !is_validated(examination, first, later) ? pattern : NO_PATTERN;
+    else if (later->updates && waits_once(examination, first))
+        pattern = WAITS_ONCE;
+    return pattern && !is_validated(examination, first, later) &&
+                   !is_checked_by_version(examination, later)
+               ? pattern
+               : NO_PATTERN;
 }
 
 static bool keeps_any(struct checker *checker, path_node_id node, lockset_id held)
@@ -177,15 +219,15 @@ static void consider_writer(struct checker *checker, enum pattern pattern,
                judge_turns(checker, moment, class->moment));
     const struct target *target = target_at(checker->memory, candidate->target);
     bool one_place = is_exact(target) && is_singleton(checker->values, target->object);
-    if (!one_place &&
-        (steps[0]->own & ~(OWN_ARGUMENT | OWN_UNPROVED) || class->flags & ACCESS_BLURRED ||
-         (steps[0]->own & OWN_ARGUMENT &&
-          has_distinct_argument(checker->threads, class->moment.thread))))
+    if (!one_place && (pattern == SPLITS_UPDATE || steps[0]->own & ~(OWN_ARGUMENT | OWN_UNPROVED) ||
+                       class->flags & ACCESS_BLURRED ||
+                       (steps[0]->own & OWN_ARGUMENT &&
+                        has_distinct_argument(checker->threads, class->moment.thread))))
         verdict = weaker(verdict, possible(REASON_MANY_OBJECTS));
     candidate->writer = entry->members.items[0];
     candidate->verdict =
-        pattern == WRITES_BACK ? verdict : weaker(verdict, possible(REASON_CANNOT_INVALIDATE));
-    for (uint32_t i = 0; pattern != WRITES_BACK && i < entry->members.count; i++)
+        loses_update(pattern) ? verdict : weaker(verdict, possible(REASON_CANNOT_INVALIDATE));
+    for (uint32_t i = 0; !loses_update(pattern) && i < entry->members.count; i++)
         if (can_invalidate(checker, steps[0], steps[1],
                            access_at(checker, entry->members.items[i].access)->value)) {
             candidate->writer = entry->members.items[i];
@@ -234,11 +276,11 @@ static void report(struct checker *checker, enum pattern pattern, const struct t
     struct finding finding = {KIND_ATOMICITY_VIOLATION, found.verdict.level, .object = name,
                               .reason = verdict_reason(found.verdict), .rank = RANK_ATOMICITY};
     const char *second =
-        pattern == WRITES_BACK ? "write of the old value" : "use that relies on the test";
+        loses_update(pattern) ? "write of the old value" : "use that relies on the test";
     struct site later =
         touch_site(checker, found.visit, steps[1], steps[1]->writes ? "write" : "read", second);
-    struct site first = touch_site(checker, found.visit, steps[0], "read",
-                                   pattern == WRITES_BACK ? "read" : "test");
+    struct site first =
+        touch_site(checker, found.visit, steps[0], "read", loses_update(pattern) ? "read" : "test");
     struct site other = site_at(checker, member_occurrence(checker, found.writer), "interferes",
                                 "interfering write");
     VEC_PUSH(arena, finding.sites, later);
@@ -246,16 +288,18 @@ static void report(struct checker *checker, enum pattern pattern, const struct t
     VEC_PUSH(arena, finding.sites, other);
     VEC_PUSH(arena, finding.pairs, (struct site_pair){1, 0});
     finding.identity = later.location.function;
-    finding.message =
-        format_string(arena,
-                      pattern == WRITES_BACK ? "atomicity violation: '%s' is read in one critical "
-                                               "section and written back in another"
-                                             : "atomicity violation: '%s' is tested in one "
-                                               "critical section and relied on in another",
-                      name);
+    static const char *const faults[] = {
+        [WRITES_BACK] = "is read in one critical section and written back in another",
+        [RELIES_ON_TEST] = "is tested in one critical section and relied on in another",
+        [WAITS_ONCE] = "is not tested again after a wait, but is relied on",
+        [SPLITS_UPDATE] = "is read and written back in two atomic steps"};
+    finding.message = format_string(arena, "atomicity violation: '%s' %s", name, faults[pattern]);
     VEC_PUSH(arena, finding.interleaving,
-             format_string(arena, "thread '%s' reads '%s' at %s, and unlocks", first.thread, name,
-                           site_text(checker, &first)));
+             format_string(arena, "thread '%s' reads '%s' at %s%s", first.thread, name,
+                           site_text(checker, &first),
+                           pattern == SPLITS_UPDATE ? ""
+                           : pattern == WAITS_ONCE  ? ", and waits"
+                                                    : ", and unlocks"));
     VEC_PUSH(arena, finding.interleaving,
              format_string(arena, "%s '%s' changes it at %s",
                            same_string(first.thread, other.thread) ? "another thread" : "thread",
@@ -263,12 +307,36 @@ static void report(struct checker *checker, enum pattern pattern, const struct t
     VEC_PUSH(
         arena, finding.interleaving,
         format_string(arena, "the first thread %s at %s",
-                      pattern == WRITES_BACK ? "overwrites that change" : "acts on the old value",
+                      loses_update(pattern) ? "overwrites that change" : "acts on the old value",
                       site_text(checker, &later)));
     finding.help =
-        format_string(arena, "hold the lock from %s to %s, or read '%s' again once it is held",
-                      site_text(checker, &first), site_text(checker, &later), name);
+        pattern == WAITS_ONCE ? "wait in a `while` loop, not under an `if`"
+        : pattern == SPLITS_UPDATE
+            ? "use one atomic update, such as atomic_fetch_add, or a compare-and-swap loop"
+            : format_string(arena,
+                            "hold the lock from %s to %s, or read '%s' again once it is held",
+                            site_text(checker, &first), site_text(checker, &later), name);
     add_finding(checker, finding);
+}
+
+static uint64_t key_of(const struct checker *checker, const struct touch *first)
+{
+    return pair_key(function_of(checker->program, first->value), first->address);
+}
+
+static void report_if_disturbed(struct examination *examination, enum pattern pattern,
+                                const struct touch *steps[2])
+{
+    struct checker *checker = examination->checker;
+    uint64_t key = key_of(checker, steps[0]);
+
+    struct interference found = find_interference(examination, pattern, steps);
+    if (!is_wanted(checker, KIND_ATOMICITY_VIOLATION, found.verdict.level))
+        return;
+    if (found.verdict.level == LEVEL_LIKELY)
+        map_add(checker->arena, examination->reported, key);
+    if (found.verdict.level == LEVEL_LIKELY || map_add(checker->arena, examination->reported, ~key))
+        report(checker, pattern, steps, found);
 }
 
 static void examine_pair(struct examination *examination, const struct touch *first,
@@ -278,17 +346,11 @@ static void examine_pair(struct examination *examination, const struct touch *fi
     enum pattern pattern = pattern_of(examination, first, later);
     if (!pattern)
         return;
-    uint64_t key = pair_key(function_of(checker->program, first->value), first->address);
-    if (map_get(examination->reported, key) || !is_separated(checker, first, later))
+    if (map_get(examination->reported, key_of(checker, first)) ||
+        !is_separated(checker, first, later))
         return;
     const struct touch *steps[] = {first, later};
-    struct interference found = find_interference(examination, pattern, steps);
-    if (!is_wanted(checker, KIND_ATOMICITY_VIOLATION, found.verdict.level))
-        return;
-    if (found.verdict.level == LEVEL_LIKELY)
-        map_add(checker->arena, examination->reported, key);
-    if (found.verdict.level == LEVEL_LIKELY || map_add(checker->arena, examination->reported, ~key))
-        report(checker, pattern, steps, found);
+    report_if_disturbed(examination, pattern, steps);
 }
 
 /* The values at which an instance enters a critical section, itself or in a callee; sorted. */
@@ -327,17 +389,48 @@ static void examine_instance(struct examination *examination)
     }
 }
 
+/* `count = count + 1` on an atomic, with no lock held. */
+static void examine_atomic_store(struct checker *checker, const struct access *access,
+                                 struct map *reported)
+{
+    const struct program *program = checker->program;
+    const struct path_node *node = node_at(checker->paths, access->node);
+    const struct value *store = value_at(program, access->value);
+    if (store->op != OP_STORE || node->locks || value_at(program, store->b)->op != OP_BINARY)
+        return;
+    struct terms *terms = checker->values->terms;
+    struct touch later = {
+        access->value,
+        access->value,
+        access->node,
+        term_of(terms, store->a),
+        datum_of(&instance_at(checker->paths, node->instance)->evaluation, store->a).targets,
+        store->b,
+        access->own,
+        .writes = true};
+    struct touch first = later;
+    first.value = first.access = value_at(program, store->b)->a;
+    const struct value *load = value_at(program, first.value);
+    if (load->op == OP_LOAD && term_of(terms, load->a) == later.address &&
+        !map_get(reported, key_of(checker, &first)))
+        report_if_disturbed(&(struct examination){checker, node->instance, .reported = reported},
+                            SPLITS_UPDATE, (const struct touch *[]){&first, &later});
+}
+
 void check_atomicity(struct checker *checker)
 {
+    if (!is_wanted(checker, KIND_ATOMICITY_VIOLATION, LEVEL_LIKELY))
+        return;
     struct map reported = {0};
     struct touch_index *index = touch_index_new(checker);
-    for (instance_id id = 1; is_wanted(checker, KIND_ATOMICITY_VIOLATION, LEVEL_LIKELY) &&
-                             id < checker->paths->instances.count;
-         id++) {
+    for (instance_id id = 1; id < checker->paths->instances.count; id++) {
         struct examination examination = {checker, id, .reported = &reported};
         if (checker->threads->visits_of[id].count)
             examination.touches = *locked_touches(index, id);
         if (examination.touches.count > 1)
             examine_instance(&examination);
     }
+    for (uint32_t id = 1; id < checker->accesses->accesses.count; id++)
+        if (access_at(checker, id)->flags & ACCESS_ATOMIC)
+            examine_atomic_store(checker, access_at(checker, id), &reported);
 }

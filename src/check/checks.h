@@ -85,6 +85,7 @@ void check_lock_misuse(struct checker *checker);
 void check_missing_unlocks(struct checker *checker);
 void check_atomicity(struct checker *checker);
 void check_order(struct checker *checker);
+void check_lent_locals(struct checker *checker);
 void check_relations(struct checker *checker);
 void check_contracts(struct checker *checker);
 void list_assumptions(struct checker *checker);

@@ -25,6 +25,28 @@ static bool is_lock(struct checker *checker, const struct held_lock *lock)
              sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores));
 }
 
+/* Diners who each take their own fork and the next cannot all be stuck if a semaphore seats fewer
+ * than all. */
+static bool has_limited_seats(struct checker *checker, const struct dependency *dependency)
+{
+    struct threads *threads = checker->threads;
+    const struct thread *thread = thread_at(threads, dependency->moment.thread);
+    if (dependency->had != dependency->wanted || !thread->in_loop ||
+        !((dependency->had_lock.own | dependency->wanted_lock.own) & OWN_ARGUMENT))
+        return false;
+    struct id_list passed =
+        set_items(&threads->sets, signals_at(threads, dependency->moment.signals)->passed);
+    for (uint32_t i = 0; i < passed.count; i++) {
+        const struct token *token = token_at(threads, passed.items[i]);
+        if (token->kind != TOKEN_SEMAPHORE || !concrete_lock(checker->locksets, token->targets))
+            continue;
+        int seats = initial_count(checker->locksets, token->targets);
+        if (seats < 0 || (seats > 1 && (!thread->trip.known || seats < thread->trip.count)))
+            return true;
+    }
+    return false;
+}
+
 static void add(struct collector *collector, struct dependency dependency)
 {
     struct checker *checker = collector->checker;
@@ -41,6 +63,8 @@ static void add(struct collector *collector, struct dependency dependency)
         gates += (uint32_t)hash_mix(pair_key(locks.items[i].targets, locks.items[i].flags));
     if (is_remote(checker, at.visit))
         dependency.doubt = REASON_REMOTE_CODE;
+    if (has_limited_seats(checker, &dependency))
+        dependency.doubt = REASON_LIMITED_SEATS;
     if (dependency.had_lock.flags & LOCK_GROUP)
         dependency.doubt = REASON_GROUP_LOCK;
     const uint32_t key[] = {dependency.had,

@@ -263,6 +263,7 @@ void check_order(struct checker *checker)
     if (!is_wanted(checker, KIND_ORDER_VIOLATION, LEVEL_LIKELY))
         return;
     check_frees(checker);
+    check_lent_locals(checker);
     for (uint32_t id = 1; id < checker->accesses->extents.count; id++)
         if (extent_at(checker, id)->written && extent_at(checker, id)->size == POINTER_SIZE &&
             starts_null(checker, extent_at(checker, id)->target))

@@ -91,6 +91,7 @@ static const struct {
     [REASON_MAYBE_GATE] =
         {NULL,
          "the threads also hold locks that may be one and the same, which would keep them apart"},
+    [REASON_LIMITED_SEATS] = {NULL, "a semaphore seems to admit too few threads to close the ring"},
     [REASON_OTHER_SIGNALLER] = {NULL,
                                 "the wait can also be ended by code that does not need the lock"},
     [REASON_SEARCH_BUDGET] =

@@ -59,12 +59,13 @@ static const char *const explanations[KIND_COUNT] = {
         "\n"
         "Usual repairs:\n"
         "  - Hold the lock from the first step to the second.\n"
-        "  - Read the value again after taking the lock, and retry if it has changed.\n",
+        "  - Read the value again after taking the lock, and retry if it has changed.\n"
+        "  - Wait on a condition in a while loop; update an atomic in one operation.\n",
     [KIND_ORDER_VIOLATION] =
         "order-violation: one thread's step must come before another's, and nothing makes it so.\n"
         "\n"
-        "Typical are a use before initialisation, and a use after free or destroy. A lock keeps\n"
-        "the steps apart, but does not decide which comes first.\n"
+        "Typical are a use before initialisation, and a use after free, destroy, or the return of\n"
+        "the function whose local it is. A lock keeps the steps apart, but does not order them.\n"
         "\n"
         "Usual repairs:\n"
         "  - Initialise before pthread_create; free or destroy after pthread_join.\n"

@@ -22,7 +22,8 @@ static void consider_exit(struct checker *checker, const struct class_entry *ent
         !set_has(&checker->threads->sets, lifetimes_at(checker->threads, moment.lifetimes)->live,
                  loan->thread))
         return;
-    struct verdict verdict = judge_moments(checker, moment, entry->class.moment);
+    struct verdict verdict = weaker(judge_moments(checker, moment, entry->class.moment),
+                                    judge_teardown(checker, moment, entry->class.moment));
     if (entry->class.flags & ACCESS_AMBIGUOUS)
         verdict = weaker(verdict, possible(REASON_VAGUE_POINTER));
     if (checker->paths->summaries[instance_at(checker->paths, node->instance)->evaluation.frame]

@@ -55,6 +55,20 @@ static const struct library_function {
     {" write pwrite pwrite64 send sendto ", {READS(COUNT, 1, 2)}},
     {" fread ", {WRITES(RESULT, 0, 1)}},
     {" fwrite ", {READS(RESULT, 0, 1)}},
+    {" __sprintf_chk ", {WRITES(TEXT, 0, 0), READS(FORMAT, 3, 0)}},
+    {" __snprintf_chk ", {WRITES(TEXT, 0, 1), READS(FORMAT, 4, 0)}},
+    {" __printf_chk ", {READS(FORMAT, 1, 0)}},
+    {" __fprintf_chk ", {READS(FORMAT, 2, 0)}},
+    {" strftime getrandom ", {WRITES(RESULT, 0, 0)}},
+    /* Of a struct, the part that every platform has. */
+    {" rand_r ", {WRITES(FIXED, 0, 4)}},
+    {" strsep pipe pipe2 ", {WRITES(FIXED, 0, 8)}},
+    {" strtok_r ", {WRITES(FIXED, 2, 8)}},
+    {" getline getdelim ", {WRITES(FIXED, 0, 8), WRITES(FIXED, 1, 8)}},
+    {" gettimeofday ", {WRITES(FIXED, 0, 16)}},
+    {" clock_gettime ", {WRITES(FIXED, 1, 16)}},
+    {" localtime_r gmtime_r ", {WRITES(FIXED, 1, 36), READS(FIXED, 0, 8)}},
+    {" stat lstat fstat stat64 lstat64 fstat64 ", {WRITES(FIXED, 1, 128)}},
 };
 
 static const struct library_function *find_function(struct arena *arena, const char *name)
@@ -89,6 +103,7 @@ static bool fits(LLVMValueRef call, struct effect effect)
     bool is_counted = effect.argument && effect.reach != REACH_FIXED;
     return effect.reach && (unsigned)effect.pointer + is_pair < count &&
            is_pointer(LLVMGetOperand(call, effect.pointer)) &&
+           !LLVMIsNull(LLVMGetOperand(call, effect.pointer)) &&
            is_pointer(LLVMGetOperand(call, effect.pointer + is_pair)) &&
            (effect.reach != REACH_RESULT || is_integer(call)) &&
            (!ends_at_result(effect) || is_pointer(call)) &&

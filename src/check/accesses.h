@@ -37,15 +37,22 @@ struct access {
     int8_t shift;
 };
 
+/* How an access comes to its member; bits. */
+enum nesting {
+    NESTED = 1,     /* in a struct that lies in another */
+    GIVEN_ALONE = 2 /* in a struct that a library's caller points to */
+};
+
 struct access_class {
     struct moment moment;
     uint32_t guards; /* see guards.h */
     member_id member;
-    term_id path; /* how its pointer is reached from a global, if it is */
+    term_id path; /* how its pointer is reached from a global, or picks one of two buffers */
     uint16_t flags, own;
     uint8_t kind;
     int8_t shift;
-    uint16_t alone;
+    uint8_t alone;
+    uint8_t nesting; /* enum nesting */
 };
 _Static_assert(sizeof(struct access_class) == 32,
                "classes are hashed, so they must have no padding");

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "check/accesses.h"
+#include "check/buffer_choice.h"
 #include "check/guarded_code.h"
 #include "check/remote.h"
 #include "check/sweeps.h"
@@ -47,9 +48,13 @@ static bool is_subsumed(struct checker *checker, struct extent *extent, struct a
     return false;
 }
 
-static term_id path_of(const struct checker *checker, const struct access *access)
+static term_id path_of(const struct checker *checker, const struct access *access,
+                       bool is_one_object)
 {
-    term_id path = global_path(checker, access->address);
+    term_id path = access->own & OWN_ARGUMENT ? buffer_choice(checker->values, access->address) : 0;
+    if (path || (is_one_object && !(access->flags & ACCESS_AMBIGUOUS)))
+        return path;
+    path = global_path(checker, access->address);
     return path || access->own ? path
                                : swept_container(checker->values, access->value, access->address);
 }
@@ -99,6 +104,18 @@ static bool holds_once(const struct checker *checker, uint32_t id)
     return false;
 }
 
+static unsigned nesting_of(const struct checker *checker, const struct access *access,
+                           visit_id visit)
+{
+    const struct value *value = value_at(checker->program, access->address);
+    unsigned fields = 0;
+    for (; is_address_arithmetic(value); value = value_at(checker->program, value->a))
+        fields += value->op == OP_FIELD;
+    return fields > 1                                                                ? NESTED
+           : value->op == OP_PARAMETER && !visit_at(checker->threads, visit)->caller ? GIVEN_ALONE
+                                                                                     : 0;
+}
+
 /* `class` has all that does not depend on the visit. */
 static void fold(struct checker *checker, struct extent *extent, uint32_t id,
                  struct access_class class, struct arrival arrival)
@@ -107,6 +124,8 @@ static void fold(struct checker *checker, struct extent *extent, uint32_t id,
     const struct access *access = access_at(checker, id);
     visit_id visit = arrival.visit;
     class.moment = arrival.moment;
+    if (checker->paths->entry_roots.count)
+        class.nesting = (uint8_t)nesting_of(checker, access, visit);
     class.alone = is_alone(checker->threads, class.moment);
     if (class.alone)
         class = (struct access_class){
@@ -162,9 +181,7 @@ const struct extent *folded_extent(struct checker *checker, uint32_t id)
     for (uint32_t i = 0; i < extent->accesses.count; i++) {
         const struct access *access = access_at(checker, extent->accesses.items[i]);
         struct access_class class = {.member = access->member,
-                                     .path = is_one_object && !(access->flags & ACCESS_AMBIGUOUS)
-                                                 ? 0
-                                                 : path_of(checker, access),
+                                     .path = path_of(checker, access, is_one_object),
                                      .flags = access->flags,
                                      .own = access->own,
                                      .kind = access->kind,

@@ -68,6 +68,8 @@ static const struct {
     [REASON_CALLBACK] =
         {NULL,
          "one side is a callback, which the code that was given it may never run beside the other"},
+    [REASON_EXPECTS_LOCK] =
+        {NULL, "one side is an exported function that seems to expect its caller to hold the lock"},
     [REASON_UNTRACKED_THREAD] =
         {NULL, "too many chains of calls start this thread to work out when it runs"},
     [REASON_REMOTE_CODE] =
@@ -139,6 +141,8 @@ static struct verdict by_thread_kind(const struct threads *threads, thread_id id
         enum thread_kind kind = thread_at(threads, id)->kind;
         if (kind == THREAD_CREATED && !thread_at(threads, id)->parent)
             return possible(REASON_UNTRACKED_THREAD);
+        if (kind == THREAD_INSIDER)
+            return possible(REASON_EXPECTS_LOCK);
         if (kind == THREAD_HANDLER || kind == THREAD_CALLBACK)
             return possible(kind == THREAD_HANDLER ? REASON_SIGNAL_HANDLER : REASON_CALLBACK);
     }
@@ -349,8 +353,8 @@ static struct verdict by_set_up(struct checker *checker, const struct conflict *
 static struct verdict by_double_buffer(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    return a->flags & b->flags & ACCESS_AMBIGUOUS && a->path && b->path && a->path != b->path &&
-                   a->moment.thread == b->moment.thread &&
+    return (a->flags & b->flags & ACCESS_AMBIGUOUS || a->own & b->own & OWN_ARGUMENT) && a->path &&
+                   b->path && a->path != b->path && a->moment.thread == b->moment.thread &&
                    thread_at(checker->threads, a->moment.thread)->barriers
                ? possible(REASON_DOUBLE_BUFFER)
                : LIKELY;
@@ -495,6 +499,9 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     bool meant_for_threads = checker->values->pointers->named_entries || conflict->usually_guarded;
     if (callers == 2 && !meant_for_threads && !(a->guards && b->guards))
         return possible(REASON_NO_THREAD_EVIDENCE);
+    if (callers == 2 && a->member == b->member &&
+        (a->nesting | b->nesting) == (NESTED | GIVEN_ALONE))
+        return possible(REASON_TYPES_DIFFER);
     if (frees &&
         judge_teardown(checker, (a->kind == ACCESS_FREE ? a : b)->moment,
                        (a->kind == ACCESS_FREE ? b : a)->moment)

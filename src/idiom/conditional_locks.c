@@ -146,6 +146,11 @@ static bool arm_opens(struct idioms *idioms, block_id block)
     return false;
 }
 
+static bool is_local_flag(const struct program *program, value_id load)
+{
+    return value_at(program, address_root(program, value_at(program, load)->a))->op == OP_STACK;
+}
+
 /* A flag that is written here, or tested again inside the arm, is expected to change. */
 static void stabilise(struct idioms *idioms, block_id block, value_id load)
 {
@@ -159,6 +164,13 @@ static void stabilise(struct idioms *idioms, block_id block, value_id load)
         if ((value->op != OP_LOAD && !writes_memory(value)) ||
             term_of(values->terms, value->a) != address)
             continue;
+        /* A local is set up before it is tested, and its bit-fields share one word. */
+        if (is_local_flag(program, load) && (at < load || value->op == OP_LOAD) &&
+            !loop_of(values->cfg, load)) {
+            if (at >= load)
+                VEC_PUSH(values->arena, loads, at);
+            continue;
+        }
         if (value->op != OP_LOAD || value->flags & (VALUE_VOLATILE | VALUE_ATOMIC) ||
             edge_dominates(values->cfg, block, 0, value->block) ||
             edge_dominates(values->cfg, block, 1, value->block))
@@ -167,11 +179,6 @@ static void stabilise(struct idioms *idioms, block_id block, value_id load)
     }
     for (uint32_t i = 0; loads.count > 1 && i < loads.count; i++)
         declare_stable_load(values->terms, loads.items[i]);
-}
-
-static bool is_local_flag(const struct program *program, value_id load)
-{
-    return value_at(program, address_root(program, value_at(program, load)->a))->op == OP_STACK;
 }
 
 /* A release is forced only on a flag that some acquisition is forced on too. */

@@ -1,5 +1,5 @@
 /* Which of a library's entry points make and unmake its objects. Callers do not run those beside
- * the objects' use. */
+ * the objects' use. And which are exported only for callers that hold the lock. */
 #include <ctype.h>
 #include <string.h>
 
@@ -66,4 +66,61 @@ bool is_lifecycle_entry(struct threads *threads, instance_id entry)
            (is_named_like_lifecycle(
                 string_at(threads->program, function_at(threads->program, id)->source_name)) &&
             !has_effect(values, id, is_locking, 0));
+}
+
+enum { CALLED_LOCKED = 1, CALLED_BARE = 2 };
+
+/* Marks the functions that an instance calls, and so on, by whether a lock is held by then. */
+static void mark_calls(struct threads *threads, instance_id root, uint8_t *seen, uint8_t *called)
+{
+    const struct paths *paths = threads->paths;
+    id_vec open = {0};
+    VEC_PUSH(threads->arena, open, 2 * root);
+    while (open.count) {
+        uint32_t item = VEC_POP(open);
+        const id_vec *nodes = &instance_at(paths, item / 2)->nodes;
+        for (uint32_t i = 0; i < nodes->count; i++)
+            for (const struct path_edge *edge = first_edge(paths, nodes->items[i]); edge;
+                 edge = edge_at(paths, edge->next)) {
+                bool locked = item % 2 || node_at(paths, nodes->items[i])->locks;
+                unsigned way = locked ? CALLED_LOCKED : CALLED_BARE;
+                if (edge->kind != EDGE_ENTER || seen[edge->callee] & way)
+                    continue;
+                seen[edge->callee] |= way;
+                called[instance_function(paths, edge->callee)] |= way;
+                VEC_PUSH(threads->arena, open, 2 * edge->callee + locked);
+            }
+    }
+}
+
+static uint8_t *ways_called(struct threads *threads, const uint8_t *skipped)
+{
+    const id_vec *entries = &threads->paths->entry_roots;
+    uint8_t *seen = ARENA_ARRAY(threads->arena, uint8_t, threads->paths->instances.count),
+            *called = ARENA_ARRAY(threads->arena, uint8_t, threads->program->functions.count);
+    for (uint32_t i = 0; i < entries->count; i++)
+        if (!(skipped &&
+              skipped[instance_function(threads->paths, entries->items[i])] & CALLED_LOCKED) &&
+            !is_lifecycle_entry(threads, entries->items[i]))
+            mark_calls(threads, entries->items[i], seen, called);
+    return called;
+}
+
+bool *find_entries_that_expect_locks(struct threads *threads)
+{
+    const id_vec *entries = &threads->paths->entry_roots;
+    bool *expects = ARENA_ARRAY(threads->arena, bool, entries->count);
+    if (threads->values->pointers->named_entries || !entries->count)
+        return expects;
+    const uint8_t *called = ways_called(threads, ways_called(threads, NULL));
+    for (uint32_t i = 0; i < entries->count; i++) {
+        function_id id = instance_function(threads->paths, entries->items[i]);
+        const char *name =
+            string_at(threads->program, function_at(threads->program, id)->source_name);
+        bool locks = has_effect(threads->values, id, is_locking, 0);
+        expects[i] = (called[id] == CALLED_LOCKED && (!locks || starts_with(name, "do_"))) ||
+                     (!locks && (has_word(name, "locked") || has_word(name, "unlocked") ||
+                                 has_word(name, "nolock")));
+    }
+    return expects;
 }

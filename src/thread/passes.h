@@ -92,4 +92,7 @@ bool leave_wait_loop(struct threads *threads, struct lifetimes *state, path_node
 
 /* entries.c */
 bool is_lifecycle_entry(struct threads *threads, instance_id entry);
+/* By position in `entry_roots`: the library itself calls it only under a lock, or its name says so.
+ */
+bool *find_entries_that_expect_locks(struct threads *threads);
 #endif

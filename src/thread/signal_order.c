@@ -137,6 +137,36 @@ static int return_path(struct threads *threads, struct moment a, struct moment b
     return found;
 }
 
+/* Of a vague flag, too little is known to say who sets it. */
+static bool is_precise(const struct memory *memory, set_id set)
+{
+    struct id_list targets = set_items(&memory->sets, set);
+    for (uint32_t i = 0; i < targets.count; i++)
+        if (object_of(memory, targets.items[i])->kind == OBJECT_WORLD ||
+            object_of(memory, targets.items[i])->worlds)
+            return false;
+    return true;
+}
+
+/* A creator that gives its workers a round at a time has no answer to wait for before the first. */
+static bool waits_between_rounds(struct threads *threads, struct moment a, struct moment b,
+                                 token_id round)
+{
+    const struct signals *worker = signals_at(threads, b.signals);
+    if (thread_at(threads, b.thread)->parent != a.thread ||
+        !set_has(&threads->sets, worker->may_waited, round) ||
+        !is_precise(threads->values->memory, token_at(threads, round)->targets) ||
+        set_only(&threads->sets, senders_of(threads, round)) != a.thread)
+        return false;
+    struct id_list answers = set_items(&threads->sets, signals_at(threads, a.signals)->may_waited);
+    for (uint32_t i = 0; i < answers.count; i++)
+        if (set_has(&threads->sets, senders_of(threads, answers.items[i]), b.thread) &&
+            is_precise(threads->values->memory, token_at(threads, answers.items[i])->targets) &&
+            !has_match(threads, worker->must_signalled, answers.items[i]))
+            return true;
+    return false;
+}
+
 /* Whether every sender starts after `a`. */
 static bool precedes_senders(struct threads *threads, struct moment a, set_id set)
 {
@@ -192,17 +222,6 @@ static bool sets_for_certain(struct threads *threads, thread_id thread, token_id
             return true;
     }
     return false;
-}
-
-/* Of a vague flag, too little is known to say who sets it. */
-static bool is_precise(const struct memory *memory, set_id set)
-{
-    struct id_list targets = set_items(&memory->sets, set);
-    for (uint32_t i = 0; i < targets.count; i++)
-        if (object_of(memory, targets.items[i])->kind == OBJECT_WORLD ||
-            object_of(memory, targets.items[i])->worlds)
-            return false;
-    return true;
 }
 
 /* A thread that fills a list, and finds it not empty, learns nothing of one that only unlinks. */
@@ -266,7 +285,9 @@ static struct order order_by_token(struct threads *threads, struct moment a, str
          is_precise(threads->values->memory, token->targets)))
         return none;
     int back = return_path(threads, a, b);
-    return back > 0 || (back == 0 && !reused) ? (struct order){.by = ORDERED_BY_HAND_OFF} : none;
+    return back > 0 || (back == 0 && (!reused || waits_between_rounds(threads, a, b, waited)))
+               ? (struct order){.by = ORDERED_BY_HAND_OFF}
+               : none;
 }
 
 /* Whether `a` runs under its parent's hold of a lock that the parent took before starting `child`.
@@ -297,6 +318,21 @@ static struct order order_by_gate(struct threads *threads, struct moment a, thre
     return (struct order){.by = UNORDERED};
 }
 
+/* `for (;;) { id = ...; create(&id); wait(&copied); }` has no thread yet when it has not waited. */
+static struct order order_of_earlier_round(struct threads *threads, struct moment a,
+                                           struct moment b, bool reused)
+{
+    const struct thread *child = thread_at(threads, a.thread);
+    struct id_list waited = set_items(&threads->sets, signals_at(threads, b.signals)->may_waited);
+    for (uint32_t i = 0; child->parent == b.thread && child->in_loop && i < waited.count; i++)
+        if (set_only(&threads->sets, senders_of(threads, waited.items[i])) == a.thread &&
+            set_has(&threads->sets, signals_at(threads, child->at_creation.signals)->may_waited,
+                    waited.items[i]) &&
+            order_by_token(threads, a, b, waited.items[i], reused).by)
+            return (struct order){.by = ORDERED_BY_HAND_OFF};
+    return (struct order){.by = UNORDERED};
+}
+
 struct order order_by_signals(struct threads *threads, struct moment a, struct moment b,
                               bool reused)
 {
@@ -321,7 +357,7 @@ struct order order_by_signals(struct threads *threads, struct moment a, struct m
                 best = best.by ? best : order;
         }
     }
-    return best;
+    return best.by ? best : order_of_earlier_round(threads, a, b, reused);
 }
 
 bool has_passed_once(struct threads *threads, struct moment b, set_id control)

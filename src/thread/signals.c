@@ -38,7 +38,8 @@ signals_id signals_merge(struct threads *threads, signals_id left, signals_id ri
                                 set_union(sets, a->may_signalled, b->may_signalled),
                                 set_intersect(sets, a->must_signalled, b->must_signalled),
                                 set_intersect(sets, a->cleared, b->cleared), a->waited | b->waited,
-                                a->installed | b->installed, a->phases | b->phases});
+                                a->installed | b->installed, a->phases | b->phases,
+                                set_union(sets, a->may_waited, b->may_waited)});
 }
 
 static uint32_t add_phases(uint32_t a, uint32_t b)
@@ -68,7 +69,8 @@ signals_id signals_compose(struct threads *threads, signals_id outer, signals_id
                                             b->may_signalled),
                                   set_union(sets, still_certain, b->must_signalled),
                                   set_union(sets, a->cleared, b->cleared), a->waited | b->waited,
-                                  a->installed | b->installed, add_phases(a->phases, b->phases)});
+                                  a->installed | b->installed, add_phases(a->phases, b->phases),
+                                  set_union(sets, a->may_waited, b->may_waited)});
     map_put(threads->arena, &threads->composed, pair_key(outer, inner), known);
     return known;
 }
@@ -85,12 +87,14 @@ signals_id signals_so_far(struct threads *threads, signals_id id)
     return threads->so_far.items[id];
 }
 
-enum step { STEP_WAIT, STEP_PASS, STEP_SIGNAL, STEP_CLEAR };
+/* A block is a wait that sleeps until it is over. */
+enum step { STEP_BLOCK, STEP_WAIT, STEP_PASS, STEP_SIGNAL, STEP_CLEAR };
 
 static signals_id then(struct threads *threads, signals_id state, enum step step, token_id token)
 {
     set_id one = set_single(&threads->sets, token);
-    struct signals effect = {.phases = 1, .waited = step == STEP_WAIT};
+    struct signals effect = {
+        .phases = 1, .waited = step <= STEP_WAIT, .may_waited = step == STEP_BLOCK ? one : 0};
     if (step == STEP_SIGNAL)
         effect.may_signalled = effect.must_signalled = one;
     else if (step == STEP_CLEAR)
@@ -219,7 +223,9 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
                     token_for(threads, TOKEN_FLAG, flag, test->denied[successor]));
     if (!test->observed[successor])
         return state;
-    return then(threads, state, STEP_WAIT,
+    bool blocks =
+        map_get(&threads->paths->idioms->waiting_loops, loop_of(threads->values->cfg, node->last));
+    return then(threads, state, blocks ? STEP_BLOCK : STEP_WAIT,
                 token_for(threads, test->own_decrement ? TOKEN_LAST_REFERENCE : TOKEN_FLAG, flag,
                           test->observed[successor]));
 }
@@ -232,7 +238,8 @@ static signals_id apply_effect(struct threads *threads, path_node_id node,
         return state;
     switch (edge->effect) {
     case EFFECT_SEMAPHORE_WAIT:
-        return then(threads, state, STEP_WAIT, token_for(threads, TOKEN_SEMAPHORE, subject, 0));
+        return then(threads, state, edge->outcome ? STEP_WAIT : STEP_BLOCK,
+                    token_for(threads, TOKEN_SEMAPHORE, subject, 0));
     case EFFECT_CONDITION_SIGNAL:
         return end_turns(threads, state);
     case EFFECT_BARRIER_WAIT:

@@ -62,6 +62,7 @@ struct signals {
     uint16_t waited;       /* may: there has been a wait */
     uint16_t installed;    /* may: a handler or callback has been handed out */
     uint32_t phases;       /* bit n: perhaps n barriers were passed; the high bits wrap round */
+    set_id may_waited; /* on a condition or semaphore, as in all rounds of a loop but the first */
 };
 
 enum thread_kind {
@@ -71,6 +72,7 @@ enum thread_kind {
     THREAD_LIFECYCLE, /* whoever constructs and destroys its objects */
     THREAD_HANDLER,
     THREAD_CALLBACK, /* unknown code may run it at any time */
+    THREAD_INSIDER, /* whoever calls those of a library's functions that expect a lock to be held */
 };
 
 /* A point in a thread. */

@@ -334,13 +334,18 @@ static void add_library_roots(struct search *search)
     const id_vec *entries = &threads->paths->entry_roots;
     struct moment caller = first_moment(threads, add_thread(threads, THREAD_CALLER));
     struct moment lifecycle = first_moment(threads, add_thread(threads, THREAD_LIFECYCLE));
+    const bool *expects_lock = find_entries_that_expect_locks(threads);
+    thread_id insider = 0;
     id_vec finishers = {0};
     for (uint32_t i = 0; i < entries->count; i++) {
         const struct frame_summary *summary =
             &threads->paths
                  ->summaries[instance_at(threads->paths, entries->items[i])->evaluation.frame];
+        if (expects_lock[i] && !insider)
+            insider = add_thread(threads, THREAD_INSIDER);
         if (!is_lifecycle_entry(threads, entries->items[i]))
-            add_root(search, entries->items[i], caller);
+            add_root(search, entries->items[i],
+                     expects_lock[i] ? first_moment(threads, insider) : caller);
         else if (summary->joined && !(summary->traits & FRAME_CREATES))
             VEC_PUSH(threads->arena, finishers, entries->items[i]);
         else

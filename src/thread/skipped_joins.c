@@ -45,7 +45,16 @@ static bool tests_state(const struct program *program, const struct value *branc
            tested_load(program, branch->a);
 }
 
-/* A counted loop may leave some threads to a later one; a walk over a container does not. */
+static bool has_constant_bound(const struct cfg *cfg, block_id header)
+{
+    struct counted_loop loop;
+    return describe_loop(cfg, header, &loop) &&
+           value_at(cfg->program, loop.bound)->op == OP_CONSTANT &&
+           value_at(cfg->program, loop.start)->op == OP_CONSTANT;
+}
+
+/* A loop of unknown length may leave some threads to a later one; a walk over a container does not.
+ */
 static bool reaches_end_of_container(const struct program *program, const struct value *branch)
 {
     bool negated = false;
@@ -70,8 +79,9 @@ set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t succes
     block_id loop = cfg->blocks[branch->block].loop;
     set_id ahead = map_get(&threads->joins_ahead, pair_key(frame, next.items[successor]));
     if (loop && !in_loop(cfg, next.items[successor], loop))
-        return set_subtract(sets, map_get(&threads->joins_in_loop, pair_key(frame, loop)),
-                            reaches_end_of_container(program, branch) ? 0 : ahead);
+        return set_subtract(
+            sets, map_get(&threads->joins_in_loop, pair_key(frame, loop)),
+            reaches_end_of_container(program, branch) || has_constant_bound(cfg, loop) ? 0 : ahead);
     /* An arm of its own, in code that starts threads, is the good path past some error handling. */
     bool has_own_code = edge_dominates(cfg, branch->block, successor, next.items[successor]) &&
                         (threads->paths->summaries[frame].traits & FRAME_CREATES ||

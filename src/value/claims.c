@@ -13,6 +13,7 @@ struct claims {
     struct map bypassed; /* term of p, where `p->next` is stored somewhere */
     struct map removed;  /* terms of nodes that a callee unlinks */
     struct map moved;    /* terms of nodes that are stored outside themselves */
+    struct map filled;   /* locals that a callee stores its claim in */
     struct map relinked; /* values that are stored */
     value_id first_lock;
 };
@@ -42,13 +43,16 @@ static void note_round(struct claims *claims, struct map *rounds, value_id at, v
     ownership->origin[counter] = OWN_SLOT;
 }
 
-/* `list_del(&node->link)` unlinks the node, unless a later call puts it somewhere else. */
-static void note_list_call(struct claims *claims, const struct value *call,
+/* `list_del(&node->link)` unlinks the node, unless a later call puts it somewhere else.
+ * `pop(&job)` fills a local with what it has claimed. */
+static void note_arguments(struct claims *claims, const struct value *call,
                            const struct function_ownership *callee)
 {
     for (uint32_t i = 0; i < MIN(call->number, 32); i++) {
         value_id root = address_root(claims->program, argument_of(claims->program, call, i));
         term_id node = term_of(claims->terms, root);
+        if (callee->gives >> i & 1 && value_at(claims->program, root)->op == OP_STACK)
+            map_add(claims->arena, &claims->filled, root);
         if (callee->unlinks >> i & 1)
             map_put(claims->arena, &claims->removed, node, true);
         else if (callee->parameters.stored >> 2 * i & 1 && !callee->synchronises &&
@@ -67,7 +71,7 @@ static void note_call(struct claims *claims, value_id id, const struct value *ca
     if (locks && !claims->first_lock)
         claims->first_lock = id;
     if (callee)
-        note_list_call(claims, call, callee);
+        note_arguments(claims, call, callee);
     if (!loop_of(ownership->values->cfg, id))
         return;
     /* A child is handed everything, and so the counter of its loop. */
@@ -224,6 +228,8 @@ static unsigned passed_on_ticket(const struct claims *claims, value_id id)
 static unsigned claim_of(struct claims *claims, value_id id)
 {
     const struct value *value = value_at(claims->program, id);
+    if (value->op == OP_LOAD && map_get(&claims->filled, address_root(claims->program, value->a)))
+        return (value->flags & VALUE_POINTER ? OWN_TAKEN : OWN_TICKET) | OWN_UNPROVED;
     if (value->op == OP_UPDATE && value->detail == BINARY_REPLACE)
         return value->flags & VALUE_CARRIER ? OWN_TAKEN | OWN_UNPROVED : 0;
     if (value->op == OP_UPDATE)
@@ -238,6 +244,30 @@ static unsigned claim_of(struct claims *claims, value_id id)
                    ? OWN_TAKEN | OWN_UNPROVED
                    : 0;
     return value->op == OP_LOAD && is_ticket(claims, id, value) ? OWN_TICKET | OWN_UNPROVED : 0;
+}
+
+static void summarise_claims(struct claims *claims, function_id function)
+{
+    struct ownership *ownership = claims->ownership;
+    struct values *values = ownership->values;
+    struct range range = function_at(values->program, function)->values;
+    for (value_id id = range.first; id < range_end(range); id++) {
+        const struct value *store = value_at(values->program, id),
+                           *place = value_at(values->program, store->a);
+        if (store->op == OP_STORE && place->op == OP_PARAMETER && place->c < RESULT_PARAMETER &&
+            ownership->origin[store->b] & (OWN_TICKET | OWN_TAKEN))
+            ownership->functions[function].gives |= 1U << place->c;
+    }
+    for (uint32_t i = 0;
+         i < MIN(function_at(values->program, function)->parameter_count, RESULT_PARAMETER); i++) {
+        term_id node = term_parameter(values->terms, i),
+                neighbour = map_get(&claims->bypassed, node);
+        /* `added->next = node->next; node->next = added;` bypasses nothing. */
+        if ((neighbour && neighbour != node && !map_get(&claims->moved, node) &&
+             !map_get(&claims->moved, neighbour)) ||
+            map_get(&claims->removed, node))
+            ownership->functions[function].unlinks |= 1U << i;
+    }
 }
 
 void find_claims(struct ownership *ownership, function_id function)
@@ -256,16 +286,7 @@ void find_claims(struct ownership *ownership, function_id function)
     }
     for (value_id id = range.first; id < range_end(range); id++)
         ownership->origin[id] |= claim_of(&claims, id) | passed_on_ticket(&claims, id);
-    for (uint32_t i = 0;
-         i < MIN(function_at(values->program, function)->parameter_count, RESULT_PARAMETER); i++) {
-        term_id node = term_parameter(values->terms, i),
-                neighbour = map_get(&claims.bypassed, node);
-        /* `added->next = node->next; node->next = added;` bypasses nothing. */
-        if ((neighbour && neighbour != node && !map_get(&claims.moved, node) &&
-             !map_get(&claims.moved, neighbour)) ||
-            map_get(&claims.removed, node))
-            ownership->functions[function].unlinks |= 1U << i;
-    }
+    summarise_claims(&claims, function);
 }
 
 unsigned own_kept_by_thread(struct ownership *ownership, target_id variable)

@@ -99,7 +99,8 @@ static struct datum fold(enum binary operation, int64_t a, int64_t b)
     }
 }
 
-/* Sums and products keep different numbers different; so does `id * size / threads`. */
+/* Sums and products keep different numbers different; so do `id * size / threads` and `mine - all`.
+ */
 static struct datum binary(const struct evaluator *evaluator, value_id id,
                            const struct value *value)
 {
@@ -110,8 +111,10 @@ static struct datum binary(const struct evaluator *evaluator, value_id id,
     if (a.targets || b.targets)
         result.targets = solved(evaluator, id);
     const struct value *left = value_at(evaluator->program, value->a);
-    bool shares =
-        value->detail == BINARY_DIVIDE && left->op == OP_BINARY && left->detail == BINARY_MULTIPLY;
+    bool shares = value->detail == BINARY_DIVIDE && left->op == OP_BINARY &&
+                  (left->detail == BINARY_MULTIPLY ||
+                   (left->detail == BINARY_SUBTRACT &&
+                    value_at(evaluator->program, left->b)->flags & VALUE_POINTER));
     bool wraps = (value->detail == BINARY_REMAINDER || value->detail == BINARY_AND) &&
                  a.own & (OWN_TICKET | OWN_CURSOR);
     bool packs =

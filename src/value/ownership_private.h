@@ -14,6 +14,7 @@ struct function_ownership {
     struct publication parameters; /* on return */
     uint16_t result;               /* enum own */
     uint32_t unlinks;              /* bit per parameter that it takes out of a list */
+    uint32_t gives; /* bit per parameter through which it stores a ticket, or what it unlinked */
     bool synchronises, creates, joins, forks;
 };
 

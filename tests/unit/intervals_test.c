@@ -1,7 +1,7 @@
 #include "suites.h"
 
+#include "irparse/program.h"
 #include "path/intervals.h"
-#include "value/evaluate.h"
 
 enum { REACH = 12, STEPS = 8 };
 
@@ -18,7 +18,9 @@ static struct sample random_comparison(uint64_t *seed)
     int64_t limit = (int64_t)random_below(seed, REACH + 1) - REACH / 2;
     struct sample sample = {.interval = interval_solutions(compare, limit)};
     for (int number = -REACH; number <= REACH; number++)
-        sample.has[number + REACH] = comparison_holds(compare, number, limit);
+        sample.has[number + REACH] = compare & (number == limit  ? COMPARE_EQUAL
+                                                : number < limit ? COMPARE_LESS
+                                                                 : COMPARE_GREATER);
     return sample;
 }
 

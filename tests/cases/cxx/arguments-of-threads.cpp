@@ -41,7 +41,7 @@ static void bump(std::shared_ptr<long> counter) // NOLINT(performance-unnecessar
 
 static void note(std::ostream *log)
 {
-    std::cout << "noting " << 1 << std::endl;
+    std::cout << "noting " << 1 << std::flush;
     auto hold = hold_unless_broken();
     *log << 1; // expect: data-race
 }

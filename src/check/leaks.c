@@ -64,7 +64,7 @@ static void note_releases(struct leak_search *search, path_node_id id)
          edge = edge_at(checker->paths, edge->next))
         for (uint32_t i = 0; edge->to && edge->kind != EDGE_FLOW && i < before.count; i++) {
             const struct held_lock *lock = &before.items[i];
-            if (!lock->trail || lock->flags & LOCK_RELOCKED ||
+            if (!lock->trail || lock->flags & (LOCK_RELOCKED | LOCK_MAYBE) ||
                 still_holds(locks_in(checker->locksets, node_at(checker->paths, edge->to)->locks),
                             lock))
                 continue;

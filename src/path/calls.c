@@ -111,6 +111,38 @@ static lockset_id with_conditional_locks(const struct walk *walk, lockset_id loc
     return lockset_commit(locksets);
 }
 
+static bool calls_unlock(struct paths *paths, function_id function)
+{
+    struct range range = function_at(paths->program, function)->values;
+    for (value_id id = range.first; id < range_end(range); id++)
+        if (lock_balance(paths->idioms, value_at(paths->program, id)) < 0)
+            return true;
+    return false;
+}
+
+/* One of an array of locks that has come up through many returns, that nothing names any more, and
+ * that the callee releases on other paths, is most likely held on a path that cannot happen. Kept,
+ * it would seem to guard all that the thread does next. */
+static lockset_id without_stray_stripes(struct paths *paths, const struct path_node *exit)
+{
+    enum { MOST_RETURNS = 3 };
+    const struct memory *memory = paths->values->memory;
+    if (!exit->locks)
+        return 0;
+    lock_vec *draft = lockset_draft(paths->locksets, exit->locks);
+    for (uint32_t i = 0; i < draft->count; i++) {
+        struct held_lock *lock = &draft->items[i];
+        unsigned returns = 0;
+        for (trail_id at = lock->trail; at; at = trail_at(paths->locksets, at)->inner)
+            returns++;
+        if (!lock->term && returns > MOST_RETURNS &&
+            target_at(memory, set_only(&memory->sets, lock->targets))->stride &&
+            calls_unlock(paths, instance_function(paths, exit->instance)))
+            lock->flags |= LOCK_MAYBE;
+    }
+    return lockset_commit(paths->locksets);
+}
+
 static void return_from(const struct walk *walk, struct path_edge edge, uint64_t touched,
                         bool repeats)
 {
@@ -120,7 +152,8 @@ static void return_from(const struct walk *walk, struct path_edge edge, uint64_t
     bool direct =
         edge.role == CALL_DIRECT && !(instance_traits(paths, edge.callee) & FRAME_TANGLED);
     if (direct)
-        state.locks = locks_after_call(paths->locksets, state.locks, walk->at, touched, exit.locks);
+        state.locks = locks_after_call(paths->locksets, state.locks, walk->at, touched,
+                                       without_stray_stripes(paths, &exit));
     if (paths->idioms->roles[walk->at] == ROLE_CONDITIONAL ||
         paths->idioms->roles[walk->at] == ROLE_SWEEP)
         state.locks = with_conditional_locks(walk, state.locks);

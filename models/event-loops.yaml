@@ -53,6 +53,7 @@ functions:
   - {names: [uv_timer_init, uv_idle_init, uv_prepare_init, uv_check_init, uv_tcp_init, uv_udp_init,
              uv_pipe_init, uv_poll_init, uv_signal_init, uv_tty_init],
      does: link, object: 1, value: 2}
+  - {names: [uv_accept], does: link, object: 1, value: 2}
   - {names: [uv_async_init], does: register, object: 1, function: 3, passes: [2]}
   - {names: [uv_timer_start, uv_idle_start, uv_prepare_start, uv_check_start, uv_signal_start, uv_close],
      does: register, object: 1, function: 2, passes: [1]}
@@ -89,6 +90,17 @@ functions:
   - {names: [g_once_init_leave, g_once_init_leave_pointer], does: once-end, object: 1}
   - {names: [g_private_set, g_private_replace], does: set-specific, value: 2}
   - {names: [g_private_get], does: get-specific}
+  - {names: [g_async_queue_new*, g_hash_table_new, g_queue_new], allocates: true}
+  - {names: [g_async_queue_push, g_async_queue_push_front, g_thread_pool_push], does: put, object: 1, value: 2}
+  - {names: [g_async_queue_pop, g_async_queue_try_pop, g_async_queue_timeout_pop], does: take, object: 1}
+  - {names: [g_queue_push_head, g_queue_push_tail], does: put, object: 1, value: 2, writes: [1]}
+  - {names: [g_queue_pop_head, g_queue_pop_tail], does: take, object: 1, writes: [1]}
+  # What is in a table is not followed: each lookup is taken to give an object of its own.
+  - {names: [g_hash_table_lookup], allocates: true, reads: [1]}
+  - {names: [g_hash_table_insert, g_hash_table_replace, g_hash_table_add, g_hash_table_remove,
+             g_hash_table_remove_all],
+     writes: [1]}
+  - {names: [g_hash_table_contains, g_hash_table_size, g_queue_is_empty, g_queue_get_length], reads: [1]}
   - {names: [g_idle_add], does: register, function: 1, passes: [2]}
   - {names: [g_timeout_add, g_timeout_add_seconds, g_idle_add_full], does: register, function: 2, passes: [3]}
   - {names: [g_main_loop_run, g_main_context_iteration, gtk_main], does: dispatch}

@@ -39,6 +39,9 @@ enum effect {
     EFFECT_DISPATCH,
     EFFECT_SET_SPECIFIC,
     EFFECT_GET_SPECIFIC,
+    EFFECT_PUT,
+
+    EFFECT_TAKE,
     EFFECT_START_VARARGS,
     EFFECT_PUSH_CLEANUP,
     EFFECT_MASK_SIGNALS,
@@ -82,6 +85,12 @@ struct model {
     bool allocates, returns_state, state_is_locked;
     char *state;
 };
+
+/* Whether a pool gives this parameter of its function, counted from 0, what was put into it. */
+static inline bool receives_task(const struct model *model, unsigned parameter)
+{
+    return model->many && parameter < model->passes_count && !model->passes[parameter];
+}
 
 /* Exactly one of the three names is set. */
 struct operation {

@@ -68,7 +68,8 @@ static struct datum *callee_arguments(const struct walk *walk, struct callee cal
         if (argument)
             arguments[i] = argument_datum(walk, argument, refine && callee.role == CALL_DIRECT);
         if (callee.role == CALL_THREAD) {
-            arguments[i].own = OWN_ARGUMENT;
+            arguments[i].own =
+                receives_task(through->model, i) ? OWN_TAKEN | OWN_UNPROVED : OWN_ARGUMENT;
             arguments[i].shift = 0;
         }
     }

@@ -38,6 +38,19 @@ static void propose_tests_above(struct paths *paths, frame_id frame, block_id lo
     }
 }
 
+/* A cleanup function loads its variable, and leaves the test to a wrapper. */
+static void propose_arguments(struct paths *paths, frame_id frame, const struct value *call,
+                              id_vec *proposed)
+{
+    const struct program *program = paths->program;
+    for (uint32_t i = 0;
+         has_body(paths->values->library, direct_callee(program, call)) && i < call->number; i++) {
+        const struct value *load = value_at(program, argument_of(program, call, i));
+        if (load->op == OP_LOAD && value_at(program, load->a)->op == OP_PARAMETER)
+            propose(paths, frame, load, proposed);
+    }
+}
+
 static void note_stored_addresses(struct paths *paths, frame_id frame, bool *stored)
 {
     struct values *values = paths->values;
@@ -81,8 +94,10 @@ void find_local_flags(struct paths *paths)
         VEC_PUSH(paths->arena, locking_frames, frame);
         struct range range = frame_function(pointers, frame)->values;
         for (value_id id = range.first; id < range_end(range); id++)
-            if (lock_balance(paths->idioms, value_at(paths->program, id)))
+            if (lock_balance(paths->idioms, value_at(paths->program, id))) {
                 propose_tests_above(paths, frame, value_at(paths->program, id)->block, &proposed);
+                propose_arguments(paths, frame, value_at(paths->program, id), &proposed);
+            }
     }
     if (!proposed.count)
         return;

@@ -242,6 +242,15 @@ static void constrain_effect(const struct site *site, const struct model *model)
     case EFFECT_GET_SPECIFIC:
         add_copy(solver, solver->specific, result_node(site));
         break;
+    case EFFECT_PUT:
+        add_rule(solver, argument_node(site, model->object),
+                 (struct rule){.kind = RULE_ATTACH, .other = argument_node(site, model->value)});
+        break;
+
+    case EFFECT_TAKE:
+        add_copy(solver, through_rule(solver, argument_node(site, model->object), RULE_ATTACHED),
+                 result_node(site));
+        break;
     case EFFECT_START_VARARGS:
         constrain_varargs(site, model);
         break;
@@ -291,6 +300,8 @@ static void bind_callback(const struct site *site, const struct pending_call *pe
             add_rule(solver, argument_node(site, model->passes[i]),
                      (struct rule){.kind = elements ? RULE_INSIDE : RULE_COPY, .other = parameter});
         }
+        if (pending->role == CALL_THREAD && receives_task(model, i))
+            add_copy(solver, attached_node(solver, site_object(site, OBJECT_THREAD, 0)), parameter);
         /* Unknown code is taken to hand back the last pointer that it was given with it. */
         for (unsigned position = model ? 0 : (unsigned)site->call->number; position; position--) {
             value_id argument = model_argument(solver->program, site->call, position);

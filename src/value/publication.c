@@ -85,7 +85,8 @@ static unsigned call_origin(struct flow *flow, const struct value *call)
         return 0;
     if (binding && binding->model->does == EFFECT_GET_SPECIFIC)
         return OWN_LOCAL | OWN_ARGUMENT | OWN_UNPROVED;
-    if (binding && binding->model->does == EFFECT_JOIN_THREAD)
+    if (binding &&
+        (binding->model->does == EFFECT_JOIN_THREAD || binding->model->does == EFFECT_TAKE))
         return OWN_TAKEN | OWN_UNPROVED;
     if (binding)
         return binding->model->allocates ? OWN_LOCAL | OWN_FRESH : 0;
@@ -227,6 +228,8 @@ static void apply_model(struct flow *flow, struct publication *state, const stru
         publish(flow, state, bit_of(flow, model_argument(program, call, model->passes[i])), false);
     publish(flow, state, contents_bit(bit_of(flow, model_argument(program, call, model->sends))),
             true);
+    if (model->does == EFFECT_PUT)
+        publish(flow, state, bit_of(flow, model_argument(program, call, model->value)), true);
     /* A result that is an argument is no longer followed. */
     publish(flow, state, bit_of(flow, model_argument(program, call, model->returns_inside)), false);
     flow->summary->creates |= model->does == EFFECT_CREATE_THREAD;

@@ -49,10 +49,15 @@ static void with_context(void)
     close_cursor(&cursor);
 }
 
+static void unlock_if_any(pthread_mutex_t *held)
+{
+    if (held)
+        pthread_mutex_unlock(held);
+}
+
 static void release(pthread_mutex_t **held)
 {
-    if (*held)
-        pthread_mutex_unlock(*held);
+    unlock_if_any(*held);
 }
 
 static void with_cleanup(void)

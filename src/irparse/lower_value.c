@@ -99,12 +99,6 @@ static bool is_only_dereferenced(LLVMValueRef pointer)
     return true;
 }
 
-static bool is_negation(const struct program *program, const struct value *value)
-{
-    return value->op == OP_BINARY && value->detail == BINARY_SUBTRACT &&
-           is_zero(value_at(program, value->a));
-}
-
 /* `base + index * scale`, in an array of `extent` bytes if that is not 0. */
 static struct value element_address(const struct program *program, value_id base, value_id index,
                                     uint32_t scale, uint32_t extent)

@@ -287,6 +287,12 @@ static inline bool is_zero(const struct value *value)
     return value->op == OP_CONSTANT && value->number == 0;
 }
 
+static inline bool is_negation(const struct program *program, const struct value *value)
+{
+    return value->op == OP_BINARY && value->detail == BINARY_SUBTRACT &&
+           is_zero(value_at(program, value->a));
+}
+
 /* The function that a call names, or 0 if it goes through a pointer. */
 function_id direct_callee(const struct program *program, const struct value *call);
 /* The pointer that an address was computed from. */

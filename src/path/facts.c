@@ -22,12 +22,6 @@ bool is_tested(const struct reasoner *reasoner, value_id value)
     return reasoner->enabled && test_count(reasoner, value);
 }
 
-static bool is_negation(const struct program *program, const struct value *value)
-{
-    return value->op == OP_BINARY && value->detail == BINARY_SUBTRACT &&
-           is_zero(value_at(program, value->a));
-}
-
 static void count_test(const struct reasoner *reasoner, value_id id, unsigned depth)
 {
     struct paths *paths = reasoner->paths;

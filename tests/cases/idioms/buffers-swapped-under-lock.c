@@ -1,6 +1,7 @@
 /* The consumer swaps the buffers, and reads the full one unlocked. The twin does not swap. */
 #include <pthread.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -32,10 +33,5 @@ static void *consumer(void *arg)
 
 int main(void)
 {
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, consumer, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, consumer);
 }

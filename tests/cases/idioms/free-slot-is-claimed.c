@@ -1,6 +1,7 @@
 /* A thread marks a free slot as used, and then has it alone. The twin does not mark it. */
 #include <pthread.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 enum { SLOTS = 8 };
@@ -38,10 +39,5 @@ static void *worker(void *arg)
 
 int main(void)
 {
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, worker, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, worker);
 }

@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 struct options {
@@ -48,10 +49,5 @@ int main(void)
     on_leave = leave;
     options = calloc(1, sizeof *options);
     options->threaded = getenv("SERIAL") == NULL;
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, worker, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, worker);
 }

@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 struct node {
@@ -32,10 +33,5 @@ static void *consumer(void *arg)
 
 int main(void)
 {
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, consumer, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, consumer);
 }

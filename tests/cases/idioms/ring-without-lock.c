@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 enum { SIZE = 16 };
@@ -50,10 +51,5 @@ static void *consumer(void *arg)
 
 int main(void)
 {
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, consumer, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, consumer);
 }

@@ -3,6 +3,7 @@
 #include <sched.h>
 #include <stdatomic.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 static atomic_uint next_ticket, serving;
@@ -22,10 +23,5 @@ static void *worker(void *arg)
 
 int main(void)
 {
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, worker, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, worker);
 }

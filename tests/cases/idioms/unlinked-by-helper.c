@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 struct link {
@@ -46,10 +47,5 @@ int main(void)
 {
     for (int i = 0; i < 2; i++)
         insert(calloc(1, sizeof(struct job)), &jobs);
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, worker, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, worker);
 }

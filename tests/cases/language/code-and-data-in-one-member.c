@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 struct closure {
@@ -33,10 +34,5 @@ int main(void)
     closure = malloc(sizeof *closure);
     closure->words[0] = (void *)bump;
     closure->words[1] = &total;
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, worker, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, worker);
 }

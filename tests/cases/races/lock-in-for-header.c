@@ -1,6 +1,7 @@
 /* A macro spells a critical section as a loop of one round. The twin works after it. */
 #include <pthread.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 #define LOCKED(m) for (int done = (pthread_mutex_lock(m), 0); !done; pthread_mutex_unlock(m), done++)
@@ -21,10 +22,5 @@ static void *worker(void *arg)
 
 int main(void)
 {
-    pthread_t first, second;
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, worker, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, worker);
 }

@@ -4,6 +4,7 @@
 #include <semaphore.h>
 #include <stdlib.h>
 
+#include "../together.h"
 #include "../twin.h"
 
 enum status { GONE,
@@ -98,11 +99,6 @@ static void *worker(void *arg)
 
 int main(void)
 {
-    pthread_t first, second;
     sem_init(&room, 0, 1);
-    pthread_create(&first, NULL, worker, NULL);
-    pthread_create(&second, NULL, worker, NULL);
-    pthread_join(first, NULL);
-    pthread_join(second, NULL);
-    return 0;
+    return run_together(worker, worker);
 }

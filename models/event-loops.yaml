@@ -51,9 +51,8 @@ functions:
   - {names: [uv_key_get], does: get-specific}
   - {names: [uv_default_loop], state: uv_default_loop, returns_state: true, state_is_locked: true}
   - {names: [uv_timer_init, uv_idle_init, uv_prepare_init, uv_check_init, uv_tcp_init, uv_udp_init,
-             uv_pipe_init, uv_poll_init, uv_signal_init, uv_tty_init],
+             uv_pipe_init, uv_poll_init, uv_signal_init, uv_tty_init, uv_accept],
      does: link, object: 1, value: 2}
-  - {names: [uv_accept], does: link, object: 1, value: 2}
   - {names: [uv_async_init], does: register, object: 1, function: 3, passes: [2]}
   - {names: [uv_timer_start, uv_idle_start, uv_prepare_start, uv_check_start, uv_signal_start, uv_close],
      does: register, object: 1, function: 2, passes: [1]}

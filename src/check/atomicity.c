@@ -329,7 +329,6 @@ static void report_if_disturbed(struct examination *examination, enum pattern pa
 {
     struct checker *checker = examination->checker;
     uint64_t key = key_of(checker, steps[0]);
-
     struct interference found = find_interference(examination, pattern, steps);
     if (!is_wanted(checker, KIND_ATOMICITY_VIOLATION, found.verdict.level))
         return;

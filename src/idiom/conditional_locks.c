@@ -48,10 +48,8 @@ int lock_balance(struct idioms *idioms, const struct value *call)
     function_id callee = direct_callee(values->program, call);
     if (callee)
         return callee_balance(idioms, callee);
-    value_id id = (value_id)(call - values->program->values.items);
-    const id_vec *frames = &values->frames_of[function_of(values->program, id)];
     struct callee_list callees =
-        callees_of(values->pointers, frames->count ? frames->items[0] : 0, id);
+        sample_callees(values, (value_id)(call - values->program->values.items));
     int balance = callees.count ? callee_balance(idioms, callees.items[0].function) : 0;
     for (uint32_t i = 1; balance && i < callees.count; i++)
         if (callee_balance(idioms, callees.items[i].function) != balance)
@@ -158,15 +156,15 @@ static void stabilise(struct idioms *idioms, block_id block, value_id load)
     const struct program *program = values->program;
     term_id address = term_of(values->terms, value_at(program, load)->a);
     struct range range = function_at(program, block_at(program, block)->function)->values;
+    /* A local is set up before it is tested, and its bit-fields share one word. */
+    bool is_settled_local = is_local_flag(program, load) && !loop_of(values->cfg, load);
     id_vec loads = {0};
     for (value_id at = range.first; at < range_end(range); at++) {
         const struct value *value = value_at(program, at);
         if ((value->op != OP_LOAD && !writes_memory(value)) ||
             term_of(values->terms, value->a) != address)
             continue;
-        /* A local is set up before it is tested, and its bit-fields share one word. */
-        if (is_local_flag(program, load) && (at < load || value->op == OP_LOAD) &&
-            !loop_of(values->cfg, load)) {
+        if (is_settled_local && (at < load || value->op == OP_LOAD)) {
             if (at >= load)
                 VEC_PUSH(values->arena, loads, at);
             continue;

@@ -38,7 +38,7 @@ struct idioms {
     id_vec acquisition_flags;   /* the targets of those flags */
     id_vec plain_flags;         /* those that are not the pointer to the lock itself */
     set_id lock_words;          /* the targets of atomic locks */
-    struct map reentrant_calls; /* those of such calls that nest */
+    struct map reentrant_calls; /* the ROLE_CONDITIONAL calls that nest */
     struct map sweeps; /* the test of a loop that takes all of an array of locks -> its call */
     VEC(struct flag_test) flag_tests;
     struct map flag_test_of;  /* branch -> index */

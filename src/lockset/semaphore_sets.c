@@ -86,7 +86,7 @@ static bool read_write(struct values *values, const struct write *write, target_
                            model_argument(program, value, binding->model->copies_from), within},
             depth, number);
     *number = 0;
-    return clears_memory(program, value);
+    return clears_memory(program, write->value);
 }
 
 /* The last write that every path to `use` passes, in its frame or in the callers that it has. */

@@ -25,10 +25,10 @@ bool is_call_to(const struct program *program, value_id id, const char *name)
     return callee && function_has_name(program, callee, name);
 }
 
-bool clears_memory(const struct program *program, const struct value *call)
+bool clears_memory(const struct program *program, value_id id)
 {
-    return function_has_name(program, direct_callee(program, call), "llvm.memset") &&
-           is_zero(value_at(program, argument_of(program, call, 1)));
+    return is_call_to(program, id, "llvm.memset") &&
+           is_zero(value_at(program, argument_of(program, value_at(program, id), 1)));
 }
 
 void library_warn_unmatched(const struct library *library, const char *what, const char *name)

@@ -29,7 +29,7 @@ struct library *library_bind(struct program *program, const struct config *user,
 bool function_has_name(const struct program *program, function_id function, const char *name);
 bool is_call_to(const struct program *program, value_id value, const char *name);
 /* Whether a value is a call that fills memory with zeroes. */
-bool clears_memory(const struct program *program, const struct value *call);
+bool clears_memory(const struct program *program, value_id value);
 void library_warn_unmatched(const struct library *library, const char *what, const char *name);
 
 static inline const struct binding *binding_of(const struct library *library, function_id function)

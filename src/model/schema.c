@@ -45,7 +45,6 @@ static const cyaml_strval_t effects[] = {
     {"set-specific", EFFECT_SET_SPECIFIC},
     {"get-specific", EFFECT_GET_SPECIFIC},
     {"put", EFFECT_PUT},
-
     {"take", EFFECT_TAKE},
     {"start-varargs", EFFECT_START_VARARGS},
     {"push-cleanup", EFFECT_PUSH_CLEANUP},

@@ -124,24 +124,28 @@ static bool calls_unlock(struct paths *paths, function_id function)
 /* One of an array of locks that has come up through many returns, that nothing names any more, and
  * that the callee releases on other paths, is most likely held on a path that cannot happen. Kept,
  * it would seem to guard all that the thread does next. */
-static lockset_id without_stray_stripes(struct paths *paths, const struct path_node *exit)
+static bool is_stray_stripe(struct paths *paths, const struct held_lock *lock, instance_id callee)
 {
     enum { MOST_RETURNS = 3 };
     const struct memory *memory = paths->values->memory;
-    if (!exit->locks)
-        return 0;
+    if (lock->term || !target_at(memory, set_only(&memory->sets, lock->targets))->stride)
+        return false;
+    unsigned returns = 0;
+    for (trail_id at = lock->trail; at; at = trail_at(paths->locksets, at)->inner)
+        returns++;
+    return returns > MOST_RETURNS && calls_unlock(paths, instance_function(paths, callee));
+}
+
+static lockset_id doubting_stray_stripes(struct paths *paths, const struct path_node *exit)
+{
     lock_vec *draft = lockset_draft(paths->locksets, exit->locks);
-    for (uint32_t i = 0; i < draft->count; i++) {
-        struct held_lock *lock = &draft->items[i];
-        unsigned returns = 0;
-        for (trail_id at = lock->trail; at; at = trail_at(paths->locksets, at)->inner)
-            returns++;
-        if (!lock->term && returns > MOST_RETURNS &&
-            target_at(memory, set_only(&memory->sets, lock->targets))->stride &&
-            calls_unlock(paths, instance_function(paths, exit->instance)))
-            lock->flags |= LOCK_MAYBE;
-    }
-    return lockset_commit(paths->locksets);
+    bool changed = false;
+    for (uint32_t i = 0; i < draft->count; i++)
+        if (is_stray_stripe(paths, &draft->items[i], exit->instance)) {
+            draft->items[i].flags |= LOCK_MAYBE;
+            changed = true;
+        }
+    return changed ? lockset_commit(paths->locksets) : exit->locks;
 }
 
 static void return_from(const struct walk *walk, struct path_edge edge, uint64_t touched,
@@ -154,7 +158,7 @@ static void return_from(const struct walk *walk, struct path_edge edge, uint64_t
         edge.role == CALL_DIRECT && !(instance_traits(paths, edge.callee) & FRAME_TANGLED);
     if (direct)
         state.locks = locks_after_call(paths->locksets, state.locks, walk->at, touched,
-                                       without_stray_stripes(paths, &exit));
+                                       doubting_stray_stripes(paths, &exit));
     if (paths->idioms->roles[walk->at] == ROLE_CONDITIONAL ||
         paths->idioms->roles[walk->at] == ROLE_SWEEP)
         state.locks = with_conditional_locks(walk, state.locks);

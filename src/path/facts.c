@@ -51,9 +51,8 @@ static void count_tests(const struct reasoner *reasoner)
     find_repeated_chains(reasoner->paths, reasoner->function);
     for (value_id id = range.first; id < range_end(range); id++) {
         const struct value *value = value_at(program, id);
-        if (map_get(&reasoner->paths->flag_accesses, id)) {
+        if (map_get(&reasoner->paths->flag_accesses, id))
             count_test(reasoner, value->op == OP_STORE ? value->b : id, CONDITION_DEPTH);
-        }
         /* Each case of a switch is a test. */
         if (value->op == OP_SWITCH)
             count_test(reasoner, value->a, CONDITION_DEPTH);

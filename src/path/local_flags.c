@@ -168,12 +168,13 @@ static bool call_uses(const struct reasoner *reasoner, value_id id, target_id fl
 
 /* `struct context c = {0};` */
 static facts_id with_cleared_flags(const struct reasoner *reasoner, facts_id facts,
-                                   const struct value *call)
+                                   value_id call_id)
 {
     struct paths *paths = reasoner->paths;
     struct memory *memory = paths->values->memory;
-    if (!clears_memory(paths->program, call))
+    if (!clears_memory(paths->program, call_id))
         return facts;
+    const struct value *call = value_at(paths->program, call_id);
     const struct value *size = value_at(paths->program, argument_of(paths->program, call, 2));
     target_id start =
         set_only(&memory->sets,
@@ -191,34 +192,49 @@ static facts_id with_cleared_flags(const struct reasoner *reasoner, facts_id fac
     return facts;
 }
 
+static facts_id past_call(const struct reasoner *reasoner, facts_id facts, value_id call,
+                          facts_id *borrowed)
+{
+    uint32_t count;
+    const struct fact *known = facts_in(reasoner->paths, facts, &count);
+    for (uint32_t i = 0; i < count; i++)
+        if (known[i].subject.flag && call_uses(reasoner, call, known[i].subject.flag)) {
+            *borrowed = facts_put(reasoner->paths, *borrowed, known[i].subject, known[i].interval);
+            facts = facts_put(reasoner->paths, facts, known[i].subject, ANY_INTERVAL);
+        }
+    return with_cleared_flags(reasoner, facts, call);
+}
+
+static facts_id past_write(const struct reasoner *reasoner, facts_id facts, value_id id)
+{
+    struct paths *paths = reasoner->paths;
+    const struct value *write = value_at(paths->program, id);
+    uint32_t count;
+    const struct fact *known = facts_in(paths, facts, &count);
+    for (uint32_t i = 0; i < count; i++)
+        if (known[i].subject.flag &&
+            reaches(reasoner, write->a, (uint32_t)write->number, known[i].subject.flag))
+            facts = facts_put(paths, facts, known[i].subject, ANY_INTERVAL);
+    target_id flag = accessed_flag(reasoner, id);
+    return flag ? facts_put(paths, facts, ABOUT_FLAG(flag),
+                            settled_interval(reasoner, facts, write->b))
+                : facts;
+}
+
 facts_id facts_past_flags(const struct reasoner *reasoner, facts_id facts, value_id id,
                           facts_id *borrowed)
 {
     struct paths *paths = reasoner->paths;
     const struct value *value = value_at(paths->program, id);
     *borrowed = 0;
-    if (!reasoner->enabled || !paths->flags.count || value->op < OP_LOAD || value->op > OP_CALL)
+    if (!reasoner->enabled || !paths->flags.count)
         return facts;
-    target_id flag = accessed_flag(reasoner, id);
-    if (value->op == OP_LOAD)
-        return flag ? facts_with(reasoner, facts, id, fact_about(paths, facts, ABOUT_FLAG(flag)))
-                    : facts;
-    uint32_t count;
-    const struct fact *known = facts_in(paths, facts, &count);
-    for (uint32_t i = 0; i < count; i++) {
-        target_id other = known[i].subject.flag;
-        if (!other || !(value->op == OP_CALL
-                            ? call_uses(reasoner, id, other)
-                            : writes_memory(value) &&
-                                  reaches(reasoner, value->a, (uint32_t)value->number, other)))
-            continue;
-        *borrowed = facts_put(paths, *borrowed, known[i].subject, known[i].interval);
-        facts = facts_put(paths, facts, known[i].subject, ANY_INTERVAL);
-    }
     if (value->op == OP_CALL)
-        return with_cleared_flags(reasoner, facts, value);
-    return flag ? facts_put(paths, facts, ABOUT_FLAG(flag),
-                            settled_interval(reasoner, facts, value->b))
+        return past_call(reasoner, facts, id, borrowed);
+    if (writes_memory(value))
+        return past_write(reasoner, facts, id);
+    target_id flag = value->op == OP_LOAD ? accessed_flag(reasoner, id) : 0;
+    return flag ? facts_with(reasoner, facts, id, fact_about(paths, facts, ABOUT_FLAG(flag)))
                 : facts;
 }
 

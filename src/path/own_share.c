@@ -37,6 +37,7 @@ bool takes_own_share(const struct walk *walk, function_id routine)
     struct paths *paths = walk->paths;
     const struct program *program = paths->program;
     if (!(instance_traits(paths, walk->instance) & FRAME_CREATES) ||
+        !map_get(&paths->thread_routines, routine) ||
         function_at(program, routine)->parameter_count != 1)
         return false;
     value_id mine = argument_of(program, value_at(program, walk->at), 0);

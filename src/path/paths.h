@@ -119,6 +119,7 @@ struct paths {
     struct intern_table arguments, fact_lists;
     struct map instance_of, evaluated, further_edges, test_counts, resumed_instances, resumptions;
     struct map chain_outcomes;
+    struct map thread_routines;           /* functions */
     id_vec flags;                         /* the targets of local flags */
     struct map flag_sizes, flag_accesses; /* by target, and by load or store */
     struct set_table started_sets;

@@ -121,8 +121,10 @@ static void note_call(struct paths *paths, frame_id frame, value_id call, id_vec
         paths->summaries[callee.frame].call_sites++;
         if (is_fork(paths->values->library, value_at(paths->program, call)))
             summary->traits |= FRAME_SPLITS | FRAME_CREATES | FRAME_ORDERS;
-        if (callee.role == CALL_THREAD)
+        if (callee.role == CALL_THREAD) {
             summary->traits |= FRAME_SPLITS | FRAME_CREATES;
+            map_add(paths->arena, &paths->thread_routines, callee.function);
+        }
         if (callee.role != CALL_DIRECT && callee.role != CALL_BACK)
             summary->traits |= FRAME_MATTERS | FRAME_ORDERS;
         if (callee.frame && callee.role == CALL_DIRECT &&

@@ -63,7 +63,7 @@ void resume_after_call(const struct walk *walk, instance_id callee);
 void walk_effect(const struct walk *walk, function_id function);
 void walk_atomic_lock(const struct walk *walk);
 struct interval success_interval(const struct model *model, bool succeeded);
-/* Notes on a lock that the walk's call took it only because of a flag in memory. */
+/* Notes on a lock that the walk's call took it only because of a flag in memory, or in a sweep. */
 void mark_conditional(const struct walk *walk, struct held_lock *lock);
 /* The lock or other object that a modelled call works on. */
 struct held_lock effect_subject(const struct walk *walk, const struct binding *binding,

@@ -95,7 +95,7 @@ static void constrain_message(const struct site *site, const struct model *model
     struct solver *solver = site->solver;
     node_id buffer = argument_node(site, model->sends ? model->sends : model->receives);
     if (!model->size) {
-        solver->events = solver->events ? solver->events : add_node(solver);
+
         node_id inside = through_rule(solver, buffer, RULE_INSIDE);
         if (model->sends)
             add_copy(solver, through_rule(solver, inside, RULE_LOAD), solver->events);
@@ -246,7 +246,6 @@ static void constrain_effect(const struct site *site, const struct model *model)
         add_rule(solver, argument_node(site, model->object),
                  (struct rule){.kind = RULE_ATTACH, .other = argument_node(site, model->value)});
         break;
-
     case EFFECT_TAKE:
         add_copy(solver, through_rule(solver, argument_node(site, model->object), RULE_ATTACHED),
                  result_node(site));

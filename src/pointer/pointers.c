@@ -21,6 +21,7 @@ static struct solver *solver_new(struct arena *arena, struct pointers *pointers)
     VEC_EXTEND(arena, solver->pending, 1);
     VEC_EXTEND(arena, solver->call_sites, 1);
     solver->specific = add_node(solver);
+    solver->events = add_node(solver);
     solver->thread_results = add_node(solver);
     solver->registered = add_node(solver);
     solver->children = add_node(solver);

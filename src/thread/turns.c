@@ -4,8 +4,11 @@
  *     while (serving != mine) wait(&changed, &m);   ...   serving++; broadcast(&changed);
  *
  * Ticket locks, ordered output and pipelines look like this, or spin on an atomic number instead.
- * So does a lock that is made of a flag and a condition: `while (busy) wait(&changed, &m); busy =
- * 1;`. Nothing here is a proof. */
+ * So does a lock that is made of a flag and a condition:
+ *
+ *     while (busy) wait(&changed, &m);   busy = 1;
+ *
+ * Nothing here is a proof. */
 #include "thread/concurrency.h"
 #include "thread/passes.h"
 

@@ -97,9 +97,7 @@ static unsigned call_origin(struct flow *flow, const struct value *call)
 static unsigned indirect_origin(struct flow *flow, value_id id)
 {
     struct values *values = flow->ownership->values;
-    const id_vec *frames = &values->frames_of[function_of(flow->program, id)];
-    struct callee_list callees =
-        callees_of(values->pointers, frames->count ? frames->items[0] : 0, id);
+    struct callee_list callees = sample_callees(values, id);
     for (uint32_t i = 0; i < callees.count; i++) {
         const struct binding *binding = binding_of(values->library, callees.items[i].function);
         if (binding ? !binding->model->allocates

@@ -128,6 +128,12 @@ set_id any_targets(struct values *values, value_id value)
     return targets;
 }
 
+struct callee_list sample_callees(const struct values *values, value_id call)
+{
+    const id_vec *frames = &values->frames_of[function_of(values->program, call)];
+    return callees_of(values->pointers, frames->count ? frames->items[0] : 0, call);
+}
+
 bool is_singleton(const struct values *values, object_id id)
 {
     const struct object *object = object_at(values->memory, id);

@@ -46,6 +46,8 @@ struct values *values_new(struct arena *arena, struct pointers *pointers, const 
 
 /* The targets of a value in any frame of its function. */
 set_id any_targets(struct values *values, value_id value);
+/* The callees of a call in the first frame of its function. */
+struct callee_list sample_callees(const struct values *values, value_id call);
 /* Whether an object is one piece of memory in every run, not one per call or iteration. */
 bool is_singleton(const struct values *values, object_id object);
 bool any_shared(const struct values *values, set_id targets);

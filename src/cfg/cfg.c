@@ -164,3 +164,16 @@ value_id tested_load(const struct program *program, value_id id)
     }
     return value->op == OP_LOAD ? id : 0;
 }
+
+value_id load_found_zero(const struct program *program, block_id block, uint32_t successor)
+{
+    if (terminator_of(program, block)->op != OP_BRANCH)
+        return 0;
+    bool negated = false;
+    value_id id = plain_condition(program, terminator_of(program, block)->a, &negated);
+    const struct value *test = value_at(program, id);
+    /* A `bool` in memory is cut down to its lowest bit. */
+    if (test->op == OP_BINARY && test->detail == BINARY_AND && test->flags & VALUE_BOOLEAN)
+        id = test->a;
+    return value_at(program, id)->op == OP_LOAD && successor == !negated ? id : 0;
+}

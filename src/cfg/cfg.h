@@ -46,6 +46,9 @@ value_id plain_condition(const struct program *program, value_id condition, bool
 /* The load that a condition tests against a constant, or 0. */
 value_id tested_load(const struct program *program, value_id condition);
 
+/* The load that is zero along this successor of a block's branch, and not along the other; or 0. */
+value_id load_found_zero(const struct program *program, block_id block, uint32_t successor);
+
 static inline block_id loop_of(const struct cfg *cfg, value_id value)
 {
     return cfg->blocks[value_at(cfg->program, value)->block].loop;

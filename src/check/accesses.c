@@ -32,7 +32,7 @@ bool is_left_out(const struct checker *checker, visit_id visit)
 {
     thread_id thread = visit_at(checker->threads, visit)->entry.thread;
     return (thread_at(checker->threads, thread)->kind >= THREAD_HANDLER ||
-            is_remote(checker, visit)) &&
+            is_remote_or_failing(checker, visit)) &&
            checker->options.level >= LEVEL_LIKELY && !checker->options.show_safe;
 }
 

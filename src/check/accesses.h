@@ -37,10 +37,12 @@ struct access {
     int8_t shift;
 };
 
-/* How an access comes to its member; bits. */
-enum nesting {
-    NESTED = 1,     /* in a struct that lies in another */
-    GIVEN_ALONE = 2 /* in a struct that a library's caller points to */
+/* What surrounds an access; bits. */
+enum setting {
+    NESTED = 1,          /* in a struct that lies in another */
+    GIVEN_ALONE = 2,     /* in a struct that a library's caller points to */
+    BESIDE_ASSEMBLY = 4, /* in a function that synchronises through inline assembly */
+    OWN_LOCK_TAKEN = 8,  /* its function has taken a lock itself */
 };
 
 struct access_class {
@@ -52,7 +54,7 @@ struct access_class {
     uint8_t kind;
     int8_t shift;
     uint8_t alone;
-    uint8_t nesting; /* enum nesting */
+    uint8_t setting; /* enum setting */
 };
 _Static_assert(sizeof(struct access_class) == 32,
                "classes are hashed, so they must have no padding");
@@ -76,7 +78,7 @@ struct extent {
     id_vec accesses;
     thread_id sole_thread; /* that makes them all; SEVERAL_THREADS if there is none */
     bool written, freed, folded;
-    bool guarded, guarded_known; /* see is_usually_guarded */
+    uint8_t discipline; /* plus one, once known; see discipline.h */
     VEC(struct class_entry) classes;
 };
 

@@ -2,6 +2,7 @@
 
 #include "check/accesses.h"
 #include "check/guarded_code.h"
+
 #include "check/remote.h"
 
 static bool is_ignored_function(const struct program *program, const char *name)
@@ -81,6 +82,7 @@ struct checker *run_checks(struct threads *threads, struct check_options options
     for (path_node_id node = 1; node < checker->paths->nodes.count; node++)
         list_node_effects(checker, node);
     find_guarded_code(checker);
+
     find_remote_visits(checker);
     checker->accesses = index_accesses(checker);
     report->thread_count = threads->threads.count - 1;

@@ -116,6 +116,14 @@ static unsigned nesting_of(const struct checker *checker, const struct access *a
                                                                                      : 0;
 }
 
+static uint8_t setting_of(const struct checker *checker, const struct access *access)
+{
+    bool has_assembly = map_get(&checker->paths->idioms->assembly_users,
+                                function_of(checker->program, access->value));
+    bool locks = access->own & OWN_SET_UP && node_at(checker->paths, access->node)->locks;
+    return (has_assembly ? BESIDE_ASSEMBLY : 0) | (locks ? OWN_LOCK_TAKEN : 0);
+}
+
 /* `class` has all that does not depend on the visit. */
 static void fold(struct checker *checker, struct extent *extent, uint32_t id,
                  struct access_class class, struct arrival arrival)
@@ -125,7 +133,7 @@ static void fold(struct checker *checker, struct extent *extent, uint32_t id,
     visit_id visit = arrival.visit;
     class.moment = arrival.moment;
     if (checker->paths->entry_roots.count)
-        class.nesting = (uint8_t)nesting_of(checker, access, visit);
+        class.setting |= (uint8_t)nesting_of(checker, access, visit);
     class.alone = is_alone(checker->threads, class.moment);
     if (class.alone)
         class = (struct access_class){
@@ -133,7 +141,7 @@ static void fold(struct checker *checker, struct extent *extent, uint32_t id,
     else
         class.guards = known_guards(checker, id, visit, extent->target);
     class.flags |=
-        is_remote(checker, visit) ||
+        is_remote_or_failing(checker, visit) || node_at(checker->paths, access->node)->unlikely ||
                 (!class.alone && is_guarded_from(checker, access->value, class.moment.thread))
             ? ACCESS_REMOTE
             : 0;
@@ -185,7 +193,8 @@ const struct extent *folded_extent(struct checker *checker, uint32_t id)
                                      .flags = access->flags,
                                      .own = access->own,
                                      .kind = access->kind,
-                                     .shift = access->shift};
+                                     .shift = access->shift,
+                                     .setting = setting_of(checker, access)};
         struct range arrivals = arrivals_at(checker, access->node);
         for (uint32_t j = arrivals.first; j < range_end(arrivals); j++)
             fold(checker, extent, extent->accesses.items[i], class,

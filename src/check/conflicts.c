@@ -6,53 +6,6 @@
 
 enum { MOST_LISTED_PAIRS = 64, ENOUGH_PARTNERS = 8 };
 
-/* In a caller's object, some other object's lock may be held by chance. */
-static bool is_guarded(struct checker *checker, const struct access_class *class, bool foreign)
-{
-    struct guard_list guards = guards_in(checker, class->guards);
-    for (uint32_t i = 0; i < guards.count; i++)
-        if (guards.items[i].kind != LOCK_ONCE && !(guards.items[i].flags & LOCK_MAYBE) &&
-            is_real_guard(checker, &guards.items[i]) &&
-            (!foreign || guards.items[i].tie || guards.items[i].path ||
-             concrete_lock(checker->locksets, guards.items[i].targets)))
-            return true;
-    return false;
-}
-
-/* A lock that merely happens to be held further up the stack says little. It counts if it belongs
- * to the object, or if most of the code that touches the place always holds some lock. */
-static bool is_usually_guarded(struct checker *checker, struct extent *extent)
-{
-    enum { ALWAYS = 1, NOT_ALWAYS = 2 };
-    if (extent->guarded_known)
-        return extent->guarded;
-    struct map *sites = &checker->accesses->members;
-    map_clear(checker->arena, sites);
-    const struct object *object = object_of(checker->memory, extent->target);
-    int64_t counts[] = {0, 0, 0};
-    for (uint32_t i = 0; i < extent->classes.count; i++) {
-        const struct class_entry *entry = &extent->classes.items[i];
-        if (entry->class.kind == ACCESS_FREE || ceiling_of(checker, &entry->class) < LEVEL_LIKELY)
-            continue;
-        uint32_t state = is_guarded(checker, &entry->class,
-                                    object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
-                             ? ALWAYS
-                             : NOT_ALWAYS;
-        struct guard_list guards = guards_in(checker, entry->class.guards);
-        for (uint32_t j = 0; j < guards.count; j++)
-            extent->guarded |= guards.items[j].tie && entry->class.kind == ACCESS_WRITE;
-        for (uint32_t j = 0; j < entry->members.count; j++) {
-            uint32_t *known = map_slot(checker->arena, sites,
-                                       access_at(checker, entry->members.items[j].access)->value);
-            counts[*known]--;
-            counts[ *known = MAX(*known, state)]++;
-        }
-    }
-    extent->guarded |= counts[ALWAYS] && 2 * counts[ALWAYS] >= counts[NOT_ALWAYS];
-    extent->guarded_known = true;
-    return extent->guarded;
-}
-
 /* Indexes are left out, so that one array is one location. */
 static void append_without_indexes(struct text *text, const char *name)
 {
@@ -194,7 +147,7 @@ static void compare_extents(struct conflict_search *search, uint32_t first, uint
         list_candidates(search, second, right);
     struct conflict conflict = {.extents = {extent_at(checker, first), extent_at(checker, second)},
                                 .lowest = search->lowest};
-    conflict.usually_guarded = is_usually_guarded(
+    conflict.discipline = discipline_of(
         checker,
         extent_at(checker, conflict.extents[1]->size < conflict.extents[0]->size ? second : first));
     for (uint32_t i = 0; i < left->count; i++)

@@ -2,6 +2,7 @@
 
 #include "check/remote.h"
 
+#include "thread/callbacks.h"
 #include "thread/passes.h"
 
 struct collector {
@@ -61,8 +62,12 @@ static void add(struct collector *collector, struct dependency dependency)
     uint32_t gates = 0;
     for (uint32_t i = 0; i < locks.count; i++)
         gates += (uint32_t)hash_mix(pair_key(locks.items[i].targets, locks.items[i].flags));
-    if (is_remote(checker, at.visit))
+    if (is_remote_or_failing(checker, at.visit))
         dependency.doubt = REASON_REMOTE_CODE;
+    if (dependency.had_lock.flags & LOCK_RELOCKED)
+        dependency.doubt = REASON_VAGUE_LOCK;
+    if (is_held_into_unknown_code(checker->threads, at.visit, dependency.had_lock.targets))
+        dependency.doubt = REASON_CALLBACK;
     if (has_limited_seats(checker, &dependency))
         dependency.doubt = REASON_LIMITED_SEATS;
     if (dependency.had_lock.flags & LOCK_GROUP)

@@ -61,7 +61,7 @@ static struct holder judge_holder(struct checker *checker, struct occurrence at,
     holder.verdict =
         judge_moments_at(checker, occurrence_moment(checker, at),
                          thread_at(checker->threads, process)->at_creation, wanted->targets);
-    if (is_remote(checker, at.visit))
+    if (is_remote_or_failing(checker, at.visit))
         holder.verdict = weaker(holder.verdict, possible(REASON_REMOTE_CODE));
     if (holder.lock.targets != wanted->targets ||
         !concrete_lock(checker->locksets, wanted->targets))
@@ -126,7 +126,8 @@ static bool waits_for_private_lock(struct checker *checker, struct occurrence at
 {
     const struct held_lock *lock = subject_of(checker, at);
     return at.edge->outcome == LOCK_ACQUIRED && !at.edge->may_fail && lock->kind != LOCK_ONCE &&
-           is_process_private(checker->threads, lock->targets) && !is_remote(checker, at.visit) &&
+           is_process_private(checker->threads, lock->targets) &&
+           !is_remote_or_failing(checker, at.visit) &&
            !sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores);
 }
 

@@ -27,26 +27,16 @@ static bool goes_on(const struct cfg *cfg, block_id first)
     return false;
 }
 
-static void note_arm(struct finder *finder, block_id block)
+static void note_arm(struct finder *finder, block_id block, uint32_t successor)
 {
     struct checker *checker = finder->checker;
     const struct program *program = checker->program;
-    bool negated = false;
-    const struct value *test =
-        value_at(program, plain_condition(program, terminator_of(program, block)->a, &negated));
-    if (test->op == OP_COMPARE && is_zero(value_at(program, test->b)) &&
-        (test->detail == COMPARE_EQUAL || test->detail == COMPARE_UNEQUAL)) {
-        negated ^= test->detail == COMPARE_EQUAL;
-        test = value_at(program, test->a);
-    }
-    if (test->op == OP_BINARY && test->detail == BINARY_AND && test->flags & VALUE_BOOLEAN)
-        test = value_at(program, test->a);
-    block_id first = successors_of(program, block).items[!negated];
-    target_id flag =
-        test->op == OP_LOAD && value_at(program, address_root(program, test->a))->op == OP_GLOBAL
-            ? concrete_lock(checker->locksets, any_targets(checker->values, test->a))
-            : 0;
-    if (flag && edge_dominates(checker->values->cfg, block, !negated, first))
+    const struct value *load = value_at(program, load_found_zero(program, block, successor));
+    block_id first = successors_of(program, block).items[successor];
+    target_id flag = value_at(program, address_root(program, load->a))->op == OP_GLOBAL
+                         ? concrete_lock(checker->locksets, any_targets(checker->values, load->a))
+                         : 0;
+    if (flag && edge_dominates(checker->values->cfg, block, successor, first))
         VEC_PUSH(checker->arena, finder->arms, (struct arm){first, flag});
 }
 
@@ -234,7 +224,8 @@ void find_guarded_code(struct checker *checker)
     for (block_id block = 1; block < program->blocks.count; block++)
         if (terminator_of(program, block)->op == OP_BRANCH &&
             checker->values->frames_of[block_at(program, block)->function].count) {
-            note_arm(&finder, block);
+            note_arm(&finder, block, 0);
+            note_arm(&finder, block, 1);
             note_identity_test(&finder, block);
         }
     VEC_SORT(finder.arms, compare_flags);

@@ -78,7 +78,8 @@ static void add_leak(struct leak_search *search, struct leak leak)
 {
     struct checker *checker = search->checker;
     const struct held_lock *lock = &leak.lock;
-    if (!lock->trail || lock->flags & (LOCK_MAYBE | LOCK_GROUP) || lock->kind == LOCK_ONCE ||
+    if (!lock->trail || lock->flags & (LOCK_MAYBE | LOCK_GROUP | LOCK_RELOCKED) ||
+        lock->kind == LOCK_ONCE ||
         sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores) ||
         (lock->kind == LOCK_SEMAPHORE && !leak.has_sibling) ||
         !map_add(checker->arena, &search->seen, lock->trail))

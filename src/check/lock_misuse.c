@@ -3,6 +3,7 @@
 #include "check/remote.h"
 #include "check/rules.h"
 #include "check/sites.h"
+#include "thread/callbacks.h"
 
 enum { RANK_DOUBLE_LOCK = 90, RANK_BAD_UNLOCK = 70 };
 
@@ -53,12 +54,10 @@ static struct verdict by_context(struct checker *checker, struct occurrence occu
     const struct held_lock *subject = subject_of(checker, occurrence),
                            *held = already_held(checker, occurrence);
     held = held ? held : subject;
+    if (held != subject && is_called_by_unknown_code(checker->threads, occurrence.visit))
+        return possible(REASON_CALLBACK);
     for (visit_id at = occurrence.visit; held != subject && at;
          at = visit_at(checker->threads, at)->caller) {
-        const struct path_edge *call =
-            first_edge(checker->paths, visit_at(checker->threads, at)->call_node);
-        if (call && call->role == CALL_ESCAPED)
-            return possible(REASON_CALLBACK);
         if (instance_traits(checker->paths, visit_at(checker->threads, at)->instance) &
             FRAME_TANGLED)
             return possible(REASON_CORRELATED_PATHS);
@@ -87,7 +86,7 @@ static struct verdict judge_relock(struct checker *checker, struct occurrence oc
         subject->kind == LOCK_MUTEX ? lock_types(checker->locksets, subject->targets) : TYPE_NORMAL;
     struct occurrence holder = occurrence;
     trail_id first = with_trail(checker, &holder, *held).trail;
-    if (occurrence.edge->may_fail || subject->kind == LOCK_ONCE ||
+    if (occurrence.edge->may_fail || subject->kind == LOCK_ONCE || held->flags & LOCK_RELOCKED ||
         subject->flags & held->flags & LOCK_SHARED || types == TYPE_RECURSIVE ||
         (types == TYPE_ERROR_CHECKING && result_is_used(checker, occurrence.value)) ||
         is_leaked_by_callee(checker, first) ||

@@ -7,8 +7,9 @@ static const struct {
     [REASON_SAME_THREAD] =
         {"only one thread runs both",
          "two runs of the thread overlap only if a join does not end the thread that it seems to"},
-    [REASON_LIFETIME] = {"one thread is not yet started, or already joined",
-                         "the other thread seems to be joined by then, but that is not proved"},
+    [REASON_LIFETIME] =
+        {"one thread is not yet started, or already joined",
+         "the other thread seems not to be running at that point, but that is not proved"},
     [REASON_LIFECYCLE] =
         {NULL,
          "one side constructs or destroys the object, which callers do not do while it is in use"},
@@ -62,6 +63,8 @@ static const struct {
         {NULL,
          "one side sets up or tears down one of many such objects, which is probably not in use"},
 
+    [REASON_ASSEMBLY] = {NULL,
+                         "both sides synchronise through inline assembly, which is not followed"},
     [REASON_SIGNAL_HANDLER] = {NULL,
                                "one side is a signal handler, which may never run at that point"},
     [REASON_CALLBACK] =
@@ -71,10 +74,8 @@ static const struct {
         {NULL, "one side is an exported function that seems to expect its caller to hold the lock"},
     [REASON_UNTRACKED_THREAD] =
         {NULL, "too many chains of calls start this thread to work out when it runs"},
-    [REASON_REMOTE_CODE] =
-        {NULL,
-         "the thread comes here only through several uncertain calls, "
-         "while it crashes, or past a test that is meant for the main thread or for start-up"},
+    [REASON_REMOTE_CODE] = {NULL, "the thread comes here only through several uncertain calls, "
+                                  "after a fatal error, or past a test that probably keeps it out"},
     [REASON_LOCKED_STATE] = {NULL, "glibc locks this state, though POSIX does not promise it"},
     [REASON_TYPES_DIFFER] =
         {NULL, "the two see the memory as different types, so they are probably different objects"},

@@ -317,8 +317,8 @@ static void check_order_of(struct relation_check *check, const struct instance_o
         note_related(check, first->occurrence.value, then->occurrence.value);
         struct verdict verdict =
             judge_moments_at(checker, first->moment, then->moment, first->resource);
-        if (is_remote(checker, first->occurrence.visit) ||
-            is_remote(checker, then->occurrence.visit))
+        if (is_remote_or_failing(checker, first->occurrence.visit) ||
+            is_remote_or_failing(checker, then->occurrence.visit))
             verdict = weaker(verdict, possible(REASON_REMOTE_CODE));
         if (check->built_in &&
             object_of(checker->memory, set_only(&checker->memory->sets, first->resource))->kind !=

@@ -11,6 +11,12 @@ void find_remote_visits(struct checker *checker);
 
 static inline bool is_remote(const struct checker *checker, visit_id visit)
 {
-    return checker->remote_visits[visit];
+    return checker->remote_visits[visit] ||
+           visit_at(checker->threads, visit)->route == ROUTE_UNLIKELY;
+}
+
+static inline bool is_remote_or_failing(const struct checker *checker, visit_id visit)
+{
+    return checker->remote_visits[visit] || visit_at(checker->threads, visit)->route != ROUTE_USUAL;
 }
 #endif

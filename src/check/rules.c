@@ -179,6 +179,24 @@ static struct verdict by_kept_element(struct checker *checker, const struct conf
     return kept ? possible(REASON_PARTITIONED) : LIKELY;
 }
 
+/* A loop fills in an element and then starts its thread. Its other threads come to that element
+ * only if they stray from their own, and a pointer that was passed around does not show that. */
+static struct verdict by_element_set_up(struct checker *checker, const struct conflict *conflict)
+{
+    for (int side = 0; side < 2; side++) {
+        const struct access_class *creator = conflict->classes[side],
+                                  *user = conflict->classes[!side];
+        const struct thread *thread = thread_at(checker->threads, user->moment.thread);
+        if (creator->own & OWN_SLOT && creator->kind == ACCESS_WRITE && !user->own &&
+            !user->shift && !creator->shift &&
+            !(user->flags & (ACCESS_DIRECT | ACCESS_FROM_GLOBAL | ACCESS_VARIABLE_INDEX)) &&
+            thread->parent == creator->moment.thread && thread->argument.own & OWN_SLOT &&
+            side_target(checker, conflict, side)->stride)
+            return possible(REASON_PARTITIONED);
+    }
+    return LIKELY;
+}
+
 static struct verdict by_recursive_division(struct checker *checker,
                                             const struct conflict *conflict)
 {
@@ -231,8 +249,9 @@ static struct verdict by_busy_flag(struct checker *checker, const struct conflic
 static struct verdict by_set_up(struct checker *checker, const struct conflict *conflict)
 {
     for (int side = 0; side < 2; side++)
-        if (conflict->classes[side]->own & OWN_SET_UP && !conflict->classes[side]->guards &&
-            !is_one_place(checker, conflict))
+        if (conflict->classes[side]->own & OWN_SET_UP &&
+            !(conflict->classes[side]->setting & OWN_LOCK_TAKEN) &&
+            !holds_own_lock(checker, conflict->classes[side]) && !is_one_place(checker, conflict))
             return possible(REASON_SET_UP);
     return LIKELY;
 }
@@ -355,7 +374,7 @@ static bool misses_usual_lock(const struct checker *checker, const struct confli
                          (class->own & (OWN_LOCAL | OWN_TAKEN) || class->flags & ACCESS_BUILDING)))
             return false;
     }
-    return a->member && a->member == b->member && conflict->usually_guarded &&
+    return a->member && a->member == b->member && conflict->discipline == NEARLY_ALWAYS_GUARDED &&
            (!a->guards || !b->guards || holds_own_lock(checker, a) != holds_own_lock(checker, b));
 }
 
@@ -369,6 +388,8 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
         return possible(REASON_REMOTE_CODE);
     if (either & ACCESS_LOCKED_STATE)
         return possible(REASON_LOCKED_STATE);
+    if (a->setting & b->setting & BESIDE_ASSEMBLY)
+        return possible(REASON_ASSEMBLY);
     if (either & ACCESS_LOCK_WORD)
         return possible(REASON_LOCK_WORD);
     if (either & ACCESS_SHARED_OWNER)
@@ -383,11 +404,11 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
         return possible(REASON_VAGUE_POINTER);
     int callers = is_library_caller(checker->threads, a->moment.thread) +
                   is_library_caller(checker->threads, b->moment.thread);
-    bool meant_for_threads = checker->values->pointers->named_entries || conflict->usually_guarded;
+    bool meant_for_threads = checker->values->pointers->named_entries || conflict->discipline;
     if (callers == 2 && !meant_for_threads && !(a->guards && b->guards))
         return possible(REASON_NO_THREAD_EVIDENCE);
-    if (callers == 2 && a->member == b->member &&
-        (a->nesting | b->nesting) == (NESTED | GIVEN_ALONE))
+    if (callers == 2 && a->member == b->member && (a->setting | b->setting) & NESTED &&
+        (a->setting | b->setting) & GIVEN_ALONE)
         return possible(REASON_TYPES_DIFFER);
     if (frees &&
         judge_teardown(checker, (a->kind == ACCESS_FREE ? a : b)->moment,
@@ -409,12 +430,12 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
                    ? LIKELY
                    : possible(REASON_VAGUE_POINTER);
     if (object->kind != OBJECT_GLOBAL && a->flags & b->flags & ACCESS_AMBIGUOUS &&
-        !conflict->usually_guarded && !(a->path && a->path == b->path))
+        !conflict->discipline && !(a->path && a->path == b->path))
         return possible(REASON_MANY_OBJECTS);
     if (object->kind == OBJECT_GLOBAL ||
         is_singleton(checker->values, side_target(checker, conflict, 0)->object))
         return LIKELY;
-    return share_a_source(checker, conflict) || (!frees && conflict->usually_guarded)
+    return share_a_source(checker, conflict) || (!frees && conflict->discipline)
                ? LIKELY
                : possible(REASON_MANY_OBJECTS);
 }
@@ -474,7 +495,7 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
     if (verdict.level == LEVEL_LIKELY)
         verdict = judge_turns(checker, a->moment, b->moment);
     static struct verdict (*const guesses[])(struct checker *, const struct conflict *) = {
-        by_recursive_division, by_set_up, by_double_buffer, by_busy_flag};
+        by_recursive_division, by_set_up, by_element_set_up, by_double_buffer, by_busy_flag};
     for (size_t i = 0; verdict.level == LEVEL_LIKELY && i < COUNT_OF(guesses); i++)
         verdict = guesses[i](checker, conflict);
     return verdict;

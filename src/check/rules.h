@@ -1,7 +1,7 @@
 /* Every rule that keeps a finding from being `likely`, each with its reason. */
 #ifndef CHECK_RULES_H
 #define CHECK_RULES_H
-#include "check/accesses.h"
+#include "check/discipline.h"
 
 enum reason {
     REASON_NONE,
@@ -36,6 +36,7 @@ enum reason {
     REASON_ELECTED,
     REASON_DOUBLE_BUFFER,
     REASON_SET_UP,
+    REASON_ASSEMBLY,
 
     REASON_SIGNAL_HANDLER,
     REASON_CALLBACK,
@@ -72,8 +73,8 @@ struct verdict {
 struct conflict {
     const struct extent *extents[2];
     const struct access_class *classes[2];
-    enum level lowest;    /* once a verdict is below this, its exact level does not matter */
-    bool usually_guarded; /* threads hold some lock at other accesses to this place */
+    enum level lowest;          /* once a verdict is below this, its exact level does not matter */
+    enum discipline discipline; /* at all accesses to this place */
 };
 
 #define LIKELY ((struct verdict){LEVEL_LIKELY, REASON_NONE})

@@ -44,7 +44,11 @@ struct idioms {
     struct map flag_test_of;  /* branch -> index */
     struct map waiting_loops; /* the loops around a condition wait */
     struct map barrier_functions;
-    int8_t *lock_balance; /* by function; see `lock_balance` */
+    struct map failing_functions; /* a cache */
+    struct map assembly_users;    /* functions; see assembly.c */
+    struct map polled_ends; /* the test of a loop -> the thread objects whose end it waits for */
+    set_id polled_threads;  /* all of those */
+    int8_t *lock_balance;   /* by function; see `lock_balance` */
 };
 
 struct idioms *find_idioms(struct values *values);
@@ -75,6 +79,15 @@ bool has_order(const struct program *program, value_id atomic, unsigned order);
 
 /* barriers.c */
 void find_barriers(struct idioms *idioms);
+
+/* fatal_errors.c */
+bool is_fatal_error(struct idioms *idioms, value_id id);
+
+/* assembly.c */
+void find_assembly_users(struct idioms *idioms);
+
+/* polled_ends.c */
+void find_polled_ends(struct idioms *idioms);
 
 /* flags.c */
 void find_flags(struct idioms *idioms);

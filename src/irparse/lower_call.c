@@ -111,6 +111,23 @@ static value_id lower_intrinsic(struct lowering *lowering, LLVMValueRef call, co
     return emit(lowering, (struct value){.flags = lower_type_flags(LLVMTypeOf(call))});
 }
 
+static bool mentions(const char *text, size_t size, const char *word)
+{
+    return memmem(text, size, word, strlen(word)) != NULL;
+}
+
+/* An empty statement holds back only the compiler. */
+static uint16_t assembly_flags(LLVMValueRef assembly)
+{
+    size_t size, constraints_size;
+    const char *text = LLVMGetInlineAsmAsmString(assembly, &size),
+               *constraints = LLVMGetInlineAsmConstraintString(assembly, &constraints_size);
+    bool orders = size && mentions(constraints, constraints_size, "~{memory}") &&
+                  (mentions(constraints, constraints_size, "*m") || mentions(text, size, "fence") ||
+                   mentions(text, size, "lock") || mentions(text, size, "xchg"));
+    return VALUE_ASSEMBLY | (orders ? VALUE_ORDERS : 0);
+}
+
 value_id lower_call(struct lowering *lowering, LLVMValueRef instruction)
 {
     LLVMValueRef callee = LLVMGetCalledValue(instruction);
@@ -121,7 +138,7 @@ value_id lower_call(struct lowering *lowering, LLVMValueRef instruction)
     struct value call = {.b = lower_signature(LLVMGetCalledFunctionType(instruction)),
                          .flags = lower_type_flags(LLVMTypeOf(instruction))};
     call.flags |= LLVMIsAInvokeInst(instruction) ? VALUE_INVOKE : 0;
-    call.flags |= LLVMIsAInlineAsm(callee) ? VALUE_ASSEMBLY : 0;
+    call.flags |= LLVMIsAInlineAsm(callee) ? assembly_flags(callee) : 0;
     call.a = lower_operand(lowering, callee);
     lower_arguments(lowering, instruction);
     return emit_call(lowering, call, lowering->arguments.items, lowering->arguments.count);

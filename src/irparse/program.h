@@ -82,6 +82,7 @@ enum value_flag {
     VALUE_INVOKE = 1 << 9,   /* a call whose exceptions go to its block's second successor */
     VALUE_ASSEMBLY = 1 << 10,
     VALUE_DETACHES = 1 << 11, /* a fork whose parent only exits */
+    VALUE_ORDERS = 1 << 12,   /* assembly that is an atomic access or a fence */
 };
 
 struct value {

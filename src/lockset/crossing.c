@@ -106,6 +106,21 @@ static void apply_to_passed(struct held_lock *held, uint16_t slot, struct lock_l
         held->depth--;
 }
 
+/* A wrapper takes a lock without knowing that its caller holds it. */
+static void mark_relocked(struct locksets *locksets, lock_vec *held, struct held_lock *lock)
+{
+    for (uint32_t i = 0; i < held->count; i++) {
+        struct held_lock *earlier = &held->items[i];
+        if (earlier->depth && !((earlier->flags | lock->flags) & LOCK_MAYBE) &&
+            !(earlier->flags & lock->flags & LOCK_SHARED) && lock->kind == LOCK_MUTEX &&
+            earlier->trail != lock->trail && same_lock(locksets, earlier, lock) &&
+            !(lock_types(locksets, lock->targets) & TYPE_RECURSIVE)) {
+            earlier->flags |= LOCK_RELOCKED;
+            lock->flags |= LOCK_RELOCKED;
+        }
+    }
+}
+
 lockset_id locks_after_call(struct locksets *locksets, lockset_id held, value_id call,
                             uint64_t touched, lockset_id at_exit)
 {
@@ -126,6 +141,7 @@ lockset_id locks_after_call(struct locksets *locksets, lockset_id held, value_id
             continue;
         lock.term = term_in_caller(terms, lock.term, call);
         lock.trail = trail_through(locksets, call, lock.trail);
+        mark_relocked(locksets, draft, &lock);
         VEC_PUSH(locksets->arena, *draft, lock);
     }
     return lockset_commit(locksets);

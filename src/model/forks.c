@@ -12,13 +12,26 @@ static bool calls(const struct program *program, const struct value *call, const
            function_has_name(program, callee, name);
 }
 
-/* A message cannot touch what the child has. Any other call, given a pointer, can. */
+static bool is_local(const struct program *program, value_id address)
+{
+    return value_at(program, address_root(program, address))->op == OP_STACK;
+}
+
+/* Such as `stderr`. */
+static bool is_library_variable(const struct program *program, const struct value *load)
+{
+    const struct value *address = value_at(program, load->a);
+    return load->op == OP_LOAD && address->op == OP_GLOBAL &&
+           !global_at(program, address->c)->defined;
+}
+
+/* A message cannot touch what the child has, nor can a local buffer. Any other pointer can. */
 static bool is_harmless(const struct program *program, const struct value *value)
 {
+    if (value->op == OP_LOAD && !(value->flags & VALUE_POINTER) && is_local(program, value->a))
+        return true;
     if (value->op == OP_LOAD)
-        return value_at(program, value->a)->op == OP_GLOBAL &&
-               (!(value->flags & VALUE_POINTER) ||
-                !global_at(program, value_at(program, value->a)->c)->defined);
+        return value_at(program, address_root(program, value->a))->op == OP_GLOBAL;
     if (value->op != OP_CALL)
         return !writes_memory(value);
     function_id callee = direct_callee(program, value);
@@ -29,8 +42,8 @@ static bool is_harmless(const struct program *program, const struct value *value
         const struct value *argument =
             value_at(program, address_root(program, argument_of(program, value, i)));
         if (argument->flags & VALUE_POINTER && argument->op != OP_GLOBAL &&
-            argument->op != OP_CONSTANT &&
-            !(argument->op == OP_LOAD && is_harmless(program, argument)))
+            argument->op != OP_CONSTANT && argument->op != OP_STACK &&
+            !is_library_variable(program, argument))
             return false;
     }
     return true;

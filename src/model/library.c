@@ -172,3 +172,14 @@ struct library *library_bind(struct program *program, const struct config *user,
     assume_threaded(program);
     return library;
 }
+
+bool returns_new_object(const struct program *program, function_id function,
+                        const struct value *call)
+{
+    static const char *const verbs[] = {"alloc", "create", "Create", "_init", "_new", "New"};
+    const char *name = string_at(program, function_at(program, function)->name);
+    bool makes = call->number > 0;
+    for (size_t i = 0; !makes && i < COUNT_OF(verbs); i++)
+        makes = strstr(name, verbs[i]) != NULL;
+    return makes;
+}

@@ -30,6 +30,10 @@ bool function_has_name(const struct program *program, function_id function, cons
 bool is_call_to(const struct program *program, value_id value, const char *name);
 /* Whether a value is a call that fills memory with zeroes. */
 bool clears_memory(const struct program *program, value_id value);
+/* For a function with no body and no model. One that takes nothing returns what exists already,
+ * unless its name says that it makes something. */
+bool returns_new_object(const struct program *program, function_id function,
+                        const struct value *call);
 void library_warn_unmatched(const struct library *library, const char *what, const char *name);
 
 static inline const struct binding *binding_of(const struct library *library, function_id function)

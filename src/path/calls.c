@@ -1,4 +1,5 @@
 /* Walks a call: into bodies and callbacks, and off into new threads. */
+#include "path/trampolines.h"
 #include "path/walk.h"
 
 static const struct value *call_of(const struct walk *walk)
@@ -24,6 +25,9 @@ bool callee_applies(const struct paths *paths, const struct evaluation *evaluati
     }
     if (value_at(paths->program, pointer)->op == OP_FUNCTION)
         return true;
+    function_id given = callee.role == CALL_DIRECT ? given_routine(paths, evaluation, id) : 0;
+    if (given)
+        return callee.function == given;
     return may_point_to_function(paths->values->pointers, datum_of(evaluation, pointer).targets,
                                  callee.function);
 }
@@ -43,7 +47,23 @@ static struct datum argument_datum(const struct walk *walk, value_id argument, b
         return (struct datum){.certainty = KNOWN_NUMBER, .number = (int32_t)known.low};
     if (!may_be(known, 0) && !datum.targets)
         datum.certainty = NOT_ZERO;
+    datum.number = datum.certainty == KNOWN_NUMBER ? datum.number : 0;
     return datum;
+}
+
+/* Unknown code is taken to hand back the last pointer that it was given with a callback. */
+static unsigned own_handed_back(const struct walk *walk)
+{
+    const struct program *program = walk->paths->program;
+    for (uint32_t i = (uint32_t)call_of(walk)->number; i-- > 0;) {
+        value_id id = argument_of(program, call_of(walk), i);
+        if (value_at(program, id)->flags & VALUE_POINTER &&
+            value_at(program, id)->op != OP_FUNCTION)
+            return datum_of(&walk->reasoner.evaluation, id).own & OWN_LOCAL
+                       ? OWN_LOCAL | OWN_UNPROVED
+                       : 0;
+    }
+    return 0;
 }
 
 static struct datum *callee_arguments(const struct walk *walk, struct callee callee)
@@ -71,6 +91,14 @@ static struct datum *callee_arguments(const struct walk *walk, struct callee cal
             arguments[i].own =
                 receives_task(through->model, i) ? OWN_TAKEN | OWN_UNPROVED : OWN_ARGUMENT;
             arguments[i].shift = 0;
+            function_id routine = argument && !i
+                                      ? stored_routine(paths, &walk->reasoner.evaluation, walk->at,
+                                                       argument, callee.function)
+                                      : 0;
+            if (routine) {
+                arguments[i].certainty = NOT_ZERO;
+                arguments[i].number = (int32_t)routine;
+            }
         }
     }
     if (callee.role == CALL_DIRECT && takes_own_share(walk, callee.function))
@@ -208,8 +236,13 @@ static void enter(const struct walk *walk, struct callee callee, bool repeats)
         edge.subject = lockset_of(paths->locksets, &control, 1);
     }
     edge.inherited = lockset_append(paths->locksets, locks.inherited, edge.subject);
-    edge.callee = instance_for(paths, callee.frame, callee_arguments(walk, callee), locks.passed,
-                               flags_for(walk, callee));
+    struct datum *arguments = callee_arguments(walk, callee);
+    for (uint32_t i = 0; callee.role == CALL_ESCAPED &&
+                         i < function_at(paths->program, callee.function)->parameter_count;
+         i++)
+        arguments[i].own = (uint16_t)own_handed_back(walk);
+    edge.callee =
+        instance_for(paths, callee.frame, arguments, locks.passed, flags_for(walk, callee));
     if (add_edge(walk, edge))
         VEC_PUSH(paths->arena, instance_at(paths, edge.callee)->callers, walk->node);
     if (callee.role == CALL_DIRECT && !(instance_traits(paths, edge.callee) & FRAME_TANGLED))
@@ -253,21 +286,26 @@ static bool changes_state(const struct walk *walk, struct callee callee)
     return effect_of(walk->paths->values->library, callee.function) != EFFECT_NONE;
 }
 
+bool is_given_function(const struct paths *paths, const struct evaluation *evaluation, value_id id,
+                       function_id function)
+{
+    const struct value *call = value_at(paths->program, id);
+    for (uint32_t i = 0; i < call->number; i++)
+        if (is_code_pointer_to(paths->values->pointers,
+                               datum_of(evaluation, argument_of(paths->program, call, i)).targets,
+                               function))
+            return true;
+    return false;
+}
+
 /* Unknown code is not taken to call what merely lies in a struct that it is given, if the program
  * makes such calls itself. */
 static bool may_run_at_once(const struct walk *walk, struct callee callee)
 {
     const struct paths *paths = walk->paths;
-    if (callee.role != CALL_ESCAPED || binding_of(paths->values->library, callee.through))
-        return false;
-    for (uint32_t i = 0; i < call_of(walk)->number; i++)
-        if (is_code_pointer_to(
-                paths->values->pointers,
-                datum_of(&walk->reasoner.evaluation, argument_of(paths->program, call_of(walk), i))
-                    .targets,
-                callee.function))
-            return true;
-    return !is_called_by_program(paths->values->pointers, callee.function);
+    return callee.role == CALL_ESCAPED && !binding_of(paths->values->library, callee.through) &&
+           (is_given_function(paths, &walk->reasoner.evaluation, walk->at, callee.function) ||
+            !is_called_by_program(paths->values->pointers, callee.function));
 }
 
 /* True if the callee took the path on. */

@@ -1,5 +1,6 @@
 /* Making instances and their nodes, within budgets, until nothing changes. */
 #include "path/local_flags.h"
+#include "path/related_flags.h"
 #include "path/walk.h"
 
 /* Classes at one point: past the first, threads started no longer split; past the second,
@@ -67,6 +68,11 @@ static uint64_t class_key(const struct path_node *node)
     return node->exit ? node->exit : (uint64_t)node->first + EXIT_THREAD;
 }
 
+path_node_id first_class_at(const struct paths *paths, const struct path_node *node)
+{
+    return map_get(&instance_at(paths, node->instance)->classes, class_key(node));
+}
+
 static path_node_id add_node(struct paths *paths, struct path_node node)
 {
     struct instance *instance = instance_at(paths, node.instance);
@@ -85,9 +91,7 @@ static path_node_id class_for(struct paths *paths, struct path_node *wanted)
 {
     path_node_id same_locks = 0, merged = 0;
     uint32_t classes = 0;
-    for (path_node_id id =
-             map_get(&instance_at(paths, wanted->instance)->classes, class_key(wanted));
-         id; id = node_at(paths, id)->next_class) {
+    for (path_node_id id = first_class_at(paths, wanted); id; id = node_at(paths, id)->next_class) {
         const struct path_node *node = node_at(paths, id);
         if (node->merged)
             merged = id;
@@ -336,5 +340,6 @@ struct paths *find_paths(struct values *values)
         add_root(paths, &paths->entry_roots, pointers->entries.items[i]);
     while (paths->stale_instances.count)
         run(paths, VEC_POP(paths->stale_instances));
+    find_related_flags(paths);
     return paths;
 }

@@ -32,6 +32,7 @@ struct path_node {
     uint32_t index;          /* within the instance */
     uint8_t exit;            /* enum exit_kind */
     bool merged;             /* the budget of classes ran out, and this one takes all the rest */
+    bool unlikely;           /* see related_flags.h */
     bool queued;
     uint8_t changes;
 };
@@ -129,6 +130,8 @@ struct paths {
 };
 
 struct paths *find_paths(struct values *values);
+/* The first of the classes at a node's point; the rest follow by `next_class`. */
+path_node_id first_class_at(const struct paths *paths, const struct path_node *node);
 /* The thread objects that a call may join, itself or in what it calls. */
 set_id joined_by_call(struct paths *paths, frame_id frame, value_id call);
 /* The locks that a child holds, of those that its parent held at the fork. */
@@ -140,6 +143,9 @@ bool polls(const struct program *program, const struct evaluation *evaluation, v
            const struct model *model);
 /* A call on a branch that never returns, into a great deal of code. */
 bool is_crash_report(const struct paths *paths, value_id call, frame_id callee);
+/* Whether a function is itself among the arguments of a call. */
+bool is_given_function(const struct paths *paths, const struct evaluation *evaluation, value_id id,
+                       function_id function);
 /* False if an instance's own pointers rule out a callee that its frame may have. */
 bool callee_applies(const struct paths *paths, const struct evaluation *evaluation, value_id call,
                     struct callee callee);

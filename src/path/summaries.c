@@ -153,6 +153,13 @@ static void summarise_frame(struct paths *paths, frame_id frame, id_vec *callees
         const struct value *value = value_at(paths->program, id);
         enum role role = paths->idioms->roles[id];
         returns |= value->op == OP_RETURN;
+        set_id polled = value->op == OP_BRANCH && paths->idioms->polled_threads
+                            ? map_get(&paths->idioms->polled_ends, id)
+                            : 0;
+        if (polled) {
+            summary->joined = set_union(&values->memory->sets, summary->joined, polled);
+            summary->traits |= FRAME_MATTERS | FRAME_ORDERS;
+        }
         if (value->op == OP_CALL)
             note_call(paths, frame, id, callees);
         else if (is_atomic_lock(role))

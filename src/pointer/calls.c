@@ -258,12 +258,12 @@ static void constrain_effect(const struct site *site, const struct model *model)
     }
 }
 
-/* Unknown code that takes nothing can only return what exists already. Otherwise its result is
- * taken to be new. It may run any function that it is given, or finds in a struct it is given. */
+/* Unknown code may run any function that it is given, or finds in a struct it is given. */
 static void constrain_unknown(const struct site *site)
 {
     struct solver *solver = site->solver;
-    if (site->call->flags & VALUE_POINTER && !site->call->number) {
+    if (site->call->flags & VALUE_POINTER &&
+        !returns_new_object(solver->program, site->callee, site->call)) {
         add_target(solver, result_node(site), world_target(solver->memory, WORLD_FOREIGN, 0));
     } else if (site->call->flags & VALUE_POINTER) {
         target_id object = site_object(site, OBJECT_OPAQUE, 0);

@@ -57,6 +57,8 @@ static enum overlap runs_at(struct threads *threads, lifetimes_id state, thread_
                             thread_id thread)
 {
     enum overlap overlap = running_in(threads, state, child);
+    if (overlap && thread_at(threads, child)->start_is_guessed)
+        return PERHAPS;
     if (overlap == TOGETHER || thread == child ||
         !set_has(&threads->sets, lifetimes_at(threads, state)->started, child))
         return overlap;
@@ -102,6 +104,15 @@ static enum overlap after_foreign_join(struct threads *threads, struct moment mo
     return TOGETHER;
 }
 
+/* A service that two different threads start into its one handle is stopped in between. */
+static bool share_sole_handle(const struct threads *threads, thread_id a, thread_id b)
+{
+    const struct thread *first = thread_at(threads, a), *second = thread_at(threads, b);
+    return first->parent != second->parent && first->creation == second->creation &&
+           first->handle_address == second->handle_address && first->has_sole_handle &&
+           second->has_sole_handle && !is_ancestor(threads, a, b) && !is_ancestor(threads, b, a);
+}
+
 static struct order between_roots(struct threads *threads, struct moment a, struct moment b)
 {
     enum thread_kind first = thread_at(threads, a.thread)->kind,
@@ -112,7 +123,10 @@ static struct order between_roots(struct threads *threads, struct moment a, stru
     if (loading || is_alone(threads, a) || is_alone(threads, b))
         return (struct order){ORDERED_BY_LIFETIME, .proved = true};
     bool constructs = first == THREAD_LIFECYCLE || second == THREAD_LIFECYCLE;
-    return (struct order){.by = constructs ? ORDERED_BY_LIFECYCLE : UNORDERED};
+    return (struct order){.by = constructs ? ORDERED_BY_LIFECYCLE
+                                : share_sole_handle(threads, a.thread, b.thread)
+                                    ? ORDERED_BY_LIFETIME
+                                    : UNORDERED};
 }
 
 /* Whether a thread, or one between it and `common`, has but one handle for all runs of `common`. */
@@ -122,15 +136,6 @@ static bool takes_turns(const struct threads *threads, thread_id id, thread_id c
         if (thread_at(threads, id)->has_sole_handle && !thread_at(threads, id)->many)
             return true;
     return false;
-}
-
-/* A service that two different threads start into its one handle is stopped in between. */
-static bool share_sole_handle(const struct threads *threads, thread_id a, thread_id b)
-{
-    const struct thread *first = thread_at(threads, a), *second = thread_at(threads, b);
-    return first->parent != second->parent && first->creation == second->creation &&
-           first->handle_address == second->handle_address && first->has_sole_handle &&
-           second->has_sole_handle && !is_ancestor(threads, a, b) && !is_ancestor(threads, b, a);
 }
 
 /* Two runs of `common` or of one of its ancestors may overlap. */

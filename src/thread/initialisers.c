@@ -5,9 +5,16 @@
 bool is_started_under(const struct threads *threads, thread_id id, set_id control)
 {
     const struct set_table *sets = &threads->values->memory->sets;
-    while (id && !set_has(sets, thread_at(threads, id)->creation_locks, set_only(sets, control)))
-        id = thread_at(threads, id)->parent;
-    return id;
+    for (; id; id = thread_at(threads, id)->parent) {
+        const struct thread *thread = thread_at(threads, id);
+        /* A library may export what its initialiser calls, which gives one more copy. */
+        for (thread_id copy = thread->has_sole_handle ? 1 : id;
+             copy < (thread->has_sole_handle ? threads->threads.count : id + 1); copy++)
+            if (thread_at(threads, copy)->creation == thread->creation &&
+                set_has(sets, thread_at(threads, copy)->creation_locks, set_only(sets, control)))
+                return true;
+    }
+    return false;
 }
 
 static bool starts_threads(const struct paths *paths, path_node_id node)

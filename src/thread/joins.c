@@ -6,8 +6,6 @@
 #include "thread/passes.h"
 #include "thread/processes.h"
 
-enum join_result { STILL_RUNNING, PROBABLY_JOINED, JOINED };
-
 static const struct evaluation *evaluation_at(const struct threads *threads, path_node_id node)
 {
     return &instance_at(threads->paths, node_at(threads->paths, node)->instance)->evaluation;
@@ -129,8 +127,8 @@ set_id joined_handles(struct threads *threads, path_node_id node, const struct m
                              : handles;
 }
 
-static struct lifetimes settle(struct threads *threads, struct lifetimes state, thread_id id,
-                               enum join_result result)
+struct lifetimes settle(struct threads *threads, struct lifetimes state, thread_id id,
+                        enum join_result result)
 {
     struct set_table *sets = &threads->sets;
     if (result == STILL_RUNNING)
@@ -183,51 +181,6 @@ static enum join_result join_one(struct threads *threads, struct lifetimes state
     bool all = thread->trip.known &&
                slots_joined(threads, state, thread) * thread->trip.step >= thread->trip.count;
     return all ? JOINED : STILL_RUNNING;
-}
-
-struct lifetimes before_restart(struct threads *threads, struct lifetimes state, path_node_id node,
-                                instance_id callee)
-{
-    const struct cfg *cfg = threads->values->cfg;
-    block_id block = value_at(threads->program, node_at(threads->paths, node)->last)->block;
-    struct counted_loop counted;
-    if (!cfg->blocks[block].loop || describe_loop(cfg, cfg->blocks[block].loop, &counted))
-        return state;
-    struct id_list live = set_items(&threads->sets, state.live);
-    for (uint32_t i = 0; i < live.count; i++) {
-        const struct thread *thread = thread_at(threads, live.items[i]);
-        if (thread->has_sole_handle && function_of(threads->program, thread->creation) ==
-                                           instance_function(threads->paths, callee))
-            state = settle(threads, state, live.items[i], PROBABLY_JOINED);
-    }
-    return state;
-}
-
-struct lifetimes in_first_round(struct threads *threads, struct lifetimes state, path_node_id node,
-                                uint32_t successor)
-{
-    const struct program *program = threads->program;
-    const struct cfg *cfg = threads->values->cfg;
-    const struct value *branch = value_at(program, node_at(threads->paths, node)->last);
-    if (branch->op != OP_BRANCH)
-        return state;
-    const struct value *test = value_at(program, branch->a);
-    struct counted_loop loop;
-    if (test->op != OP_COMPARE || test->detail != (successor ? COMPARE_UNEQUAL : COMPARE_EQUAL) ||
-        !describe_counter(cfg, test->a, &loop) ||
-        term_of(threads->values->terms, test->b) != term_of(threads->values->terms, loop.start))
-        return state;
-    block_id header = value_at(program, loop.counter)->block;
-    bool runs_once = !cfg->blocks[header].outer_loop &&
-                     threads->values->run_count[evaluation_at(threads, node)->frame] <= 1;
-    struct id_list live = set_items(&threads->sets, state.live);
-    for (uint32_t i = 0; i < live.count; i++) {
-        value_id creation = thread_at(threads, live.items[i])->creation;
-        if (creation > node_at(threads->paths, node)->last &&
-            in_loop(cfg, value_at(program, creation)->block, header))
-            state = settle(threads, state, live.items[i], runs_once ? JOINED : PROBABLY_JOINED);
-    }
-    return state;
 }
 
 struct lifetimes after_return(struct threads *threads, struct lifetimes state, instance_id callee,
@@ -341,6 +294,11 @@ struct lifetimes after_skipping(struct threads *threads, struct lifetimes state,
     for (uint32_t i = 0; i < open.count; i++) {
         const struct thread *thread = thread_at(threads, open.items[i]);
         bool direct = sets_may_alias(memory, address, thread->handle_address);
+        if (!address && set_has(&memory->sets, skipped, thread->handle_object) &&
+            set_has(&memory->sets, threads->paths->idioms->polled_threads, thread->handle_object)) {
+            state = settle(threads, state, open.items[i], PROBABLY_JOINED);
+            continue;
+        }
         if (!set_has(&memory->sets, skipped, thread->handle_object) ||
             set_has(&threads->sets, state.lost, open.items[i]) ||
             (address && !direct && !thread->handle_copied))

@@ -113,6 +113,12 @@ uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t cont
     return *entry_of(threads, key) == KEPT ? key : 0;
 }
 
+struct context_step context_step(const struct threads *threads, uint32_t context)
+{
+    const uint32_t *words = interned_data(&threads->lifetime_analysis->keys, context);
+    return (struct context_step){words[2], words[3]};
+}
+
 static enum thread_kind kind_of(const struct path_edge *edge)
 {
     return edge->role == CALL_THREAD    ? THREAD_CREATED
@@ -156,7 +162,9 @@ static uint32_t child_key(struct threads *threads, thread_id parent, uint32_t co
     if (*entry_of(threads, key) || threads->paths->summaries[frame].weight < HEAVY_FRAME)
         return key;
     const struct evaluation *evaluation = &instance_at(threads->paths, routine)->evaluation;
-    set_id argument = datum_of(evaluation, evaluation->first).targets;
+    struct datum given = datum_of(evaluation, evaluation->first);
+    uint32_t argument =
+        given.certainty == NOT_ZERO && given.number ? ~(uint32_t)given.number : given.targets;
     uint32_t count = key_for(threads, KEY_SHARED_THREAD, 0, 0, frame, 0);
     uint32_t shared = key_for(threads, KEY_SHARED_THREAD, parent, creation, frame, argument);
     if (*entry_of(threads, shared))
@@ -187,7 +195,8 @@ thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t con
                                 .parent = is_root ? 0 : parent,
                                 .depth = is_root ? 0 : thread_at(threads, parent)->depth + 1,
                                 .routine = edge->callee,
-                                .creation = creation};
+                                .creation = creation,
+                                .context = is_root ? 0 : context};
         if (kind == THREAD_CREATED)
             describe_creation(threads, &thread, node, edge_model(threads->paths, edge));
         thread.many |= is_root && kind != THREAD_HANDLER;
@@ -281,8 +290,8 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
         state = after_throw(threads, state);
     else if (edge->kind == EDGE_FLOW && edge->successor != NO_SUCCESSOR &&
              (state.live || state.unproved))
-        state = after_skipping(threads, in_first_round(threads, state, node, edge->successor), node,
-                               skipped_joins(threads, node, edge->successor));
+        state = after_skipping(threads, before_first_start(threads, state, node, edge->successor),
+                               node, skipped_joins(threads, node, edge->successor));
     else
         return id;
     return state_id(threads, state);

@@ -58,7 +58,17 @@ uint32_t callee_context(struct threads *threads, thread_id thread, uint32_t cont
 thread_id spawned_thread(struct threads *threads, thread_id parent, uint32_t context,
                          path_node_id node, const struct path_edge *edge);
 
+/* The innermost call of a context, and the context that it is made in. */
+struct context_step {
+    uint32_t outer;
+    value_id call;
+};
+struct context_step context_step(const struct threads *threads, uint32_t context);
+
 /* joins.c */
+enum join_result { STILL_RUNNING, PROBABLY_JOINED, JOINED };
+struct lifetimes settle(struct threads *threads, struct lifetimes state, thread_id id,
+                        enum join_result result);
 /* Fills in what a thread's create call says about its handle and its loop. */
 void describe_creation(struct threads *threads, struct thread *thread, path_node_id node,
                        const struct model *model);
@@ -66,18 +76,17 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
 set_id joined_handles(struct threads *threads, path_node_id node, const struct model *model);
 struct lifetimes after_join(struct threads *threads, struct lifetimes state, path_node_id node,
                             const struct model *model);
-/* An event loop that comes back to the function which starts a thread into its one handle has
- * probably joined the last one, in a state that is not followed. */
-struct lifetimes before_restart(struct threads *threads, struct lifetimes state, path_node_id node,
-                                instance_id callee);
 /* A function that starts threads and joins them leaves them running only when it fails. */
 struct lifetimes after_return(struct threads *threads, struct lifetimes state, instance_id callee,
                               const lifetimes_id *states);
-/* Under `if (i == 0)`, the loop that counts `i` has not started any thread yet. */
-struct lifetimes in_first_round(struct threads *threads, struct lifetimes state, path_node_id node,
-                                uint32_t successor);
 struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node,
                                 set_id skipped);
+
+/* restarts.c: the state on entering a callee, and along a branch. */
+struct lifetimes before_restart(struct threads *threads, struct lifetimes state, path_node_id node,
+                                instance_id callee);
+struct lifetimes before_first_start(struct threads *threads, struct lifetimes state,
+                                    path_node_id node, uint32_t successor);
 
 /* skipped_joins.c: the thread objects whose join a branch leaves behind, at the end of a join loop
  * or on a flag. */

@@ -384,6 +384,22 @@ static int64_t party_count(struct threads *threads, set_id barriers)
     return count;
 }
 
+/* `a` comes before its first barrier, `b` is past another, and a third thread takes part in both.
+ */
+static bool barriers_relay(struct threads *threads, struct moment a, struct moment b)
+{
+    struct memory *memory = threads->values->memory;
+    set_id first = thread_at(threads, a.thread)->barriers,
+           second = thread_at(threads, b.thread)->barriers;
+    if (signals_at(threads, a.signals)->phases != 1 || signals_at(threads, b.signals)->phases & 1)
+        return false;
+    for (thread_id id = 1; first && second && id < threads->threads.count; id++)
+        if (sets_may_alias(memory, thread_at(threads, id)->barriers, first) &&
+            sets_may_alias(memory, thread_at(threads, id)->barriers, second))
+            return true;
+    return false;
+}
+
 struct order order_by_barriers(struct threads *threads, struct moment a, struct moment b)
 {
     set_id barriers = thread_at(threads, a.thread)->barriers;
@@ -391,9 +407,12 @@ struct order order_by_barriers(struct threads *threads, struct moment a, struct 
              b_phases = signals_at(threads, b.signals)->phases;
     if (!barriers || a_phases & b_phases ||
         (in_different_processes(threads, a.thread, b.thread) &&
-         is_process_private(threads, barriers)) ||
-        !sets_may_alias(threads->values->memory, barriers, thread_at(threads, b.thread)->barriers))
+         is_process_private(threads, barriers)))
         return (struct order){.by = UNORDERED};
+    if (!sets_may_alias(threads->values->memory, barriers, thread_at(threads, b.thread)->barriers))
+        return (struct order){.by = barriers_relay(threads, a, b) || barriers_relay(threads, b, a)
+                                        ? ORDERED_BY_BARRIER
+                                        : UNORDERED};
     int size = initial_count(threads->paths->locksets, barriers);
     int64_t parties = party_count(threads, barriers);
     /* With more threads than the barrier counts, some pass it without the others. */

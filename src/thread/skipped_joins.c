@@ -9,7 +9,7 @@ static void find_joins_ahead(struct threads *threads, frame_id frame)
     struct set_table *sets = &threads->values->memory->sets;
     struct range blocks = frame_function(threads->values->pointers, frame)->blocks;
     for (block_id id = range_end(blocks); id-- > blocks.first;) {
-        set_id ahead = 0;
+        set_id ahead = map_get(&threads->paths->idioms->polled_ends, block_at(program, id)->last);
         for (value_id at = block_at(program, id)->first; at < block_at(program, id)->last; at++)
             if (value_at(program, at)->op == OP_CALL)
                 ahead = set_union(sets, ahead, joined_by_call(threads->paths, frame, at));

@@ -100,6 +100,8 @@ struct thread {
     uint32_t depth;
     instance_id routine;
     value_id creation;
+    uint32_t context; /* the chain of calls that leads there */
+
     visit_id creator; /* the first visit and node that start it */
     path_node_id creator_node;
     struct moment at_creation;
@@ -109,6 +111,8 @@ struct thread {
     bool many_unproved; /* only if a join does not do what it seems to */
     bool restarted;
     bool starts_own_kind;
+    bool
+        start_is_guessed; /* it is started from a table of callbacks, at a time that is not known */
     bool in_loop;
     struct trip trip;
     struct datum argument; /* as the creator has it */
@@ -124,6 +128,13 @@ struct thread {
     bool has_cleanup, masks_signals, cancels;
 };
 
+/* The least likely step on the way to a visit. */
+enum route {
+    ROUTE_USUAL,
+    ROUTE_FAILING,  /* see idiom/fatal_errors.c */
+    ROUTE_UNLIKELY, /* see path/related_flags.h */
+};
+
 struct visit {
     instance_id instance;
     struct moment entry;
@@ -134,6 +145,7 @@ struct visit {
     path_node_id call_node;
     visit_id resumes;  /* in a child: the parent's visit, whose callers it returns to */
     value_id anchor;   /* in library code: the user's call that led here */
+    uint8_t route;     /* enum route */
     bool merged_locks; /* `inherited` lost precision to a budget */
     bool scheduled;
 };

@@ -1,4 +1,5 @@
 /* Follows each thread down from its routine, breadth first, so that stacks in reports are short. */
+#include "thread/callbacks.h"
 #include "thread/concurrency.h"
 #include "thread/passes.h"
 #include "thread/processes.h"
@@ -124,7 +125,7 @@ static void add_visit(struct search *search, struct visit visit)
                               visit.context,
                               visit.anchor,
                               !lifetimes->live + !lifetimes->started,
-                              !visit.caller,
+                              !visit.caller + 2U * visit.route,
                               visit.inherited,
                               visit.entry.lifetimes,
                               visit.entry.signals};
@@ -201,6 +202,16 @@ static struct moment first_moment(struct threads *threads, thread_id thread)
     return (struct moment){thread, no_lifetimes(threads), no_signals(threads)};
 }
 
+static enum route route_from(struct threads *threads, path_node_id id, struct moment moment)
+{
+    const struct path_node *node = node_at(threads->paths, id);
+    if (node->unlikely)
+        return ROUTE_UNLIKELY;
+    return !is_before_threads(threads, moment) && is_fatal_error(threads->paths->idioms, node->last)
+               ? ROUTE_FAILING
+               : ROUTE_USUAL;
+}
+
 static void follow_call(struct search *search, visit_id id, path_node_id node,
                         const struct path_edge *edge, struct moment moment)
 {
@@ -231,15 +242,17 @@ static void follow_call(struct search *search, visit_id id, path_node_id node,
                  ->in_library)
         anchor = caller.anchor;
     moment.lifetimes = lifetimes_into_call(threads, moment.lifetimes, node, edge->callee);
-    add_visit(search, (struct visit){.instance = edge->callee,
-                                     .entry = moment,
-                                     .anchor = anchor,
-                                     .inherited = inherited,
-                                     .context = callee_context(threads, moment.thread,
-                                                               caller.context, node, edge->callee),
-                                     .caller = id,
-                                     .call_node = node,
-                                     .merged_locks = caller.merged_locks});
+    add_visit(search,
+              (struct visit){.instance = edge->callee,
+                             .entry = moment,
+                             .anchor = anchor,
+                             .inherited = inherited,
+                             .context = callee_context(threads, moment.thread, caller.context, node,
+                                                       edge->callee),
+                             .caller = id,
+                             .call_node = node,
+                             .route = (uint8_t)MAX(caller.route, route_from(threads, node, moment)),
+                             .merged_locks = caller.merged_locks});
 }
 
 static void follow_spawn(struct search *search, visit_id visit, path_node_id node,
@@ -261,6 +274,7 @@ static void follow_spawn(struct search *search, visit_id visit, path_node_id nod
         thread->creator_node = node;
         thread->at_creation = thread->parent ? moment : (struct moment){0};
         thread->creation_locks = locks;
+        thread->start_is_guessed = is_called_from_unknown_table(threads, visit);
     } else if (thread->parent == moment.thread) {
         thread->at_creation = moments_merge(threads, thread->at_creation, moment);
     }

@@ -225,9 +225,20 @@ static unsigned passed_on_ticket(const struct claims *claims, value_id id)
     return own & OWN_TICKET ? OWN_TICKET | OWN_UNPROVED : 0;
 }
 
+/* `slot = ffs(free_slots); free_slots &= ~bit(slot);`, under a lock. */
+static bool picks_free_bit(const struct claims *claims, value_id id)
+{
+    const struct value *call = value_at(claims->program, id);
+    return call->op == OP_CALL && claims->first_lock && claims->first_lock < id &&
+           is_call_to(claims->program, id, "ffs*") &&
+           map_get(&claims->stores, address_of_load(claims, argument_of(claims->program, call, 0)));
+}
+
 static unsigned claim_of(struct claims *claims, value_id id)
 {
     const struct value *value = value_at(claims->program, id);
+    if (picks_free_bit(claims, id))
+        return OWN_TICKET | OWN_UNPROVED;
     if (value->op == OP_LOAD && map_get(&claims->filled, address_root(claims->program, value->a)))
         return (value->flags & VALUE_POINTER ? OWN_TAKEN : OWN_TICKET) | OWN_UNPROVED;
     if (value->op == OP_UPDATE && value->detail == BINARY_REPLACE)

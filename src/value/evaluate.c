@@ -488,6 +488,38 @@ static struct evaluator evaluator_for(struct values *values, frame_id frame)
     };
 }
 
+/* `if (background && fork()) return; ... if (background) exit(0);`: a child finds an option as its
+ * parent did, unless the function sets it. */
+static struct datum as_before_fork(const struct evaluator *evaluator, value_id id,
+                                   struct datum datum)
+{
+    const struct program *program = evaluator->program;
+    const struct cfg *cfg = evaluator->values->cfg;
+    struct terms *terms = evaluator->values->terms;
+    const struct value *load = value_at(program, id);
+    if (!evaluator->resumed || load->op != OP_LOAD || datum.targets ||
+        value_at(program, address_root(program, load->a))->op != OP_GLOBAL)
+        return datum;
+    struct range range = function_at(program, function_of(program, id))->values;
+    for (value_id at = range.first; at < range_end(range); at++)
+        if (writes_memory(value_at(program, at)) &&
+            term_of(terms, value_at(program, at)->a) == term_of(terms, load->a))
+            return datum;
+    block_id fork = value_at(program, evaluator->resumed)->block;
+    for (block_id block = cfg->blocks[fork].dominator; block && !cfg->blocks[load->block].loop;
+         block = cfg->blocks[block].dominator)
+        for (uint32_t side = 0; side < 2; side++) {
+            value_id tested = load_found_zero(program, block, side);
+            if (!tested || term_of(terms, tested) != term_of(terms, id))
+                continue;
+            if (edge_dominates(cfg, block, side, fork))
+                return number_datum(0);
+            if (edge_dominates(cfg, block, !side, fork))
+                return (struct datum){.certainty = NOT_ZERO};
+        }
+    return datum;
+}
+
 static struct evaluation evaluate_blocks(const struct evaluator *evaluator)
 {
     struct values *values = evaluator->values;
@@ -501,8 +533,8 @@ static struct evaluation evaluate_blocks(const struct evaluator *evaluator)
         for (value_id at = MAX(block_at(program, id)->first, evaluator->resumed + 1);
              at < block_at(program, id)->last; at++)
             if (*reached || is_constant_expression(program, at))
-                evaluator->result.data[at - function->values.first] =
-                    without_mapping_owner(values, evaluate_value(evaluator, at));
+                evaluator->result.data[at - function->values.first] = as_before_fork(
+                    evaluator, at, without_mapping_owner(values, evaluate_value(evaluator, at)));
         struct id_list next = successors_of(program, id);
         for (uint32_t i = 0; *reached && i < next.count; i++)
             if (edge_is_open(values, &evaluator->result, id, i))

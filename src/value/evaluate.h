@@ -8,7 +8,7 @@ enum certainty { ANY_NUMBER, KNOWN_NUMBER, NOT_ZERO };
 
 struct datum {
     set_id targets;
-    int32_t number;
+    int32_t number; /* if it is KNOWN_NUMBER; but see path/trampolines.h */
     uint8_t certainty;
     int8_t shift; /* an owned index is this far from the thread's own: `mine + 1` */
     uint16_t own; /* as when the value was made; see `own_at` */

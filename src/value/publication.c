@@ -90,7 +90,8 @@ static unsigned call_origin(struct flow *flow, const struct value *call)
         return OWN_TAKEN | OWN_UNPROVED;
     if (binding)
         return binding->model->allocates ? OWN_LOCAL | OWN_FRESH : 0;
-    return function && call->number ? OWN_LOCAL | OWN_FRESH : 0;
+    return function && returns_new_object(flow->program, function, call) ? OWN_LOCAL | OWN_FRESH
+                                                                         : 0;
 }
 
 /* Through a pointer, only a call that can do nothing but allocate counts. */

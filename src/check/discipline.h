@@ -1,0 +1,18 @@
+/* How consistently a place is locked: the evidence that an access without a lock is a mistake. */
+#ifndef CHECK_DISCIPLINE_H
+#define CHECK_DISCIPLINE_H
+#include "check/accesses.h"
+
+/* A lock that merely happens to be held further up the stack says little. It counts if it belongs
+ * to the object, or if much of the code that touches the place always holds some lock. */
+enum discipline {
+    SELDOM_GUARDED,
+    OFTEN_GUARDED,
+    /* And some code never holds one. Code that is called both ways may serve two kinds of object.
+     */
+    NEARLY_ALWAYS_GUARDED,
+};
+
+/* Of a folded extent. */
+enum discipline discipline_of(struct checker *checker, struct extent *extent);
+#endif

@@ -100,8 +100,9 @@ functions:
   - {names: [recvmsg, recvmmsg, clock_getres, fstatfs, fstatvfs, timer_gettime, sigtimedwait,
              sigwaitinfo, ttyname_r, if_indextoname, frexp, modf],
      writes: [2]}
-  - {names: [__xstat, __lxstat, __fxstat, __xstat64, __lxstat64, __fxstat64, fstatat, tcsetattr,
-             strptime], writes: [3]}
+  - {names: [__xstat, __lxstat, __fxstat, __xstat64, __lxstat64, __fxstat64, fstatat, strptime],
+     writes: [3]}
+  - {names: [tcsetattr], reads: [3]}
   - {names: [ftime, times, sysinfo, cfmakeraw, mkdtemp, ppoll, swprintf], writes: [1]}
   - {names: [mbstowcs, wcstombs, wcscat, memccpy, regcomp], writes: [1], reads: [2]}
   - {names: [pselect], writes: [2, 3, 4]}

@@ -354,7 +354,15 @@ struct access_index *index_accesses(struct checker *checker)
         if (index->sole_thread_of[node_at(checker->paths, id)->instance])
             add_node(checker, id);
     add_stand_ins(checker);
+    for (member_id id = 1; id < checker->program->members.count; id++)
+        ++*map_slot(checker->arena, &index->embeddings, member_at(checker->program, id)->type + 1);
     return index;
+}
+
+bool is_of_common_part(const struct checker *checker, member_id member)
+{
+    return member && map_get(&checker->accesses->embeddings,
+                             member_at(checker->program, member)->owner + 1) > 1;
 }
 
 void overlapping_extents(struct checker *checker, target_id id, uint32_t size, id_vec *found)

@@ -68,6 +68,7 @@ struct class_entry {
     struct access_class class;
     VEC(struct class_member) members; /* one per value and user's call */
     uint32_t next_alike;              /* plus one: a class that differs only in its guards */
+    bool called_both_ways; /* all its code runs with a lock, and without; set by discipline_of */
 };
 
 #define SEVERAL_THREADS UINT32_MAX
@@ -93,6 +94,7 @@ struct access_index {
     VEC(id_vec) extents_of; /* by object */
     size_t source_count;    /* distinct values */
 
+    struct map embeddings; /* type -> how many members have it */
     struct map extent_of, sources, blurred_objects, class_of, members, guards_of;
     struct intern_table guard_lists;
     VEC(struct guard) guard_draft;
@@ -108,6 +110,8 @@ struct access_index *index_accesses(struct checker *checker);
 bool is_left_out(const struct checker *checker, visit_id visit);
 /* How an address's pointer is reached from a global, or 0. */
 term_id global_path(const struct checker *checker, value_id address);
+/* Whether a member belongs to a struct that is a part of several others, such as a list's link. */
+bool is_of_common_part(const struct checker *checker, member_id member);
 /* Folds the extent's accesses on first use. */
 const struct extent *folded_extent(struct checker *checker, uint32_t extent);
 /* Appends the extents that overlap some bytes. */

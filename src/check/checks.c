@@ -2,7 +2,7 @@
 
 #include "check/accesses.h"
 #include "check/guarded_code.h"
-
+#include "check/pauses.h"
 #include "check/remote.h"
 
 static bool is_ignored_function(const struct program *program, const char *name)
@@ -82,18 +82,18 @@ struct checker *run_checks(struct threads *threads, struct check_options options
     for (path_node_id node = 1; node < checker->paths->nodes.count; node++)
         list_node_effects(checker, node);
     find_guarded_code(checker);
-
+    find_pauses(checker);
     find_remote_visits(checker);
     checker->accesses = index_accesses(checker);
     report->thread_count = threads->threads.count - 1;
     report->access_count = checker->accesses->source_count;
 
-    /* Races come first: a flag that races orders nothing for the other checks. */
+    /* Races come first: a flag that races orders nothing for the other checks. Then see leaks.h. */
     check_races(checker);
+    check_missing_unlocks(checker);
     check_deadlocks(checker);
     check_signal_handlers(checker);
     check_forked_locks(checker);
-    check_missing_unlocks(checker);
     check_lock_misuse(checker);
     check_atomicity(checker);
     check_order(checker);

@@ -41,6 +41,7 @@ struct checker {
     struct map leaked_trails, correlated_locks; /* see leaks.h */
     bool *remote_visits;                        /* see remote.h */
     uint8_t *audiences;                         /* by block; see guarded_code.h */
+    struct map pauses;                          /* (thread, lock); see pauses.h */
     const char **thread_names;
     VEC(struct related_values) related;
 };

@@ -50,6 +50,22 @@ static struct location_conflicts *location_for(struct conflict_search *search,
     return &search->locations.items[*known - 1];
 }
 
+/* Event loops mix their callbacks, so the main thread seems to run what the workers do. */
+static bool repeats_a_worker(const struct checker *checker, struct class_ref ref)
+{
+    const struct class_entry *entry = class_at(checker, ref);
+    if (thread_at(checker->threads, entry->class.moment.thread)->kind != THREAD_MAIN)
+        return false;
+    const struct extent *extent = extent_at(checker, ref.extent);
+    for (uint32_t i = 0; i < extent->classes.count; i++) {
+        const struct class_entry *other = &extent->classes.items[i];
+        if (other->members.items[0].access == entry->members.items[0].access &&
+            thread_at(checker->threads, other->class.moment.thread)->many)
+            return true;
+    }
+    return false;
+}
+
 /* The pair that tells the story best has one side locked and the other not, in two threads. */
 static int clarity(const struct checker *checker, struct judged_pair pair)
 {
@@ -57,8 +73,11 @@ static int clarity(const struct checker *checker, struct judged_pair pair)
                               *b = &class_at(checker, pair.sides[1])->class;
     if (pair.verdict.level == LEVEL_SAFE)
         return (pair.verdict.reason != REASON_SAME_THREAD) + (!a->alone && !b->alone);
-    return 32 * (int)pair.verdict.level + 8 * !((a->flags | b->flags) & ACCESS_AMBIGUOUS) +
-           4 * (!a->guards != !b->guards) + 2 * (a->moment.thread != b->moment.thread) +
+    bool repeats =
+        repeats_a_worker(checker, pair.sides[0]) || repeats_a_worker(checker, pair.sides[1]);
+    return 32 * (int)pair.verdict.level + 16 * !((a->flags | b->flags) & ACCESS_AMBIGUOUS) +
+           8 * (!a->guards != !b->guards) + 4 * !repeats +
+           2 * (a->moment.thread != b->moment.thread) +
            (a->kind != ACCESS_READ && b->kind != ACCESS_READ);
 }
 
@@ -158,6 +177,9 @@ static void compare_extents(struct conflict_search *search, uint32_t first, uint
                 continue;
             conflict.classes[0] = a->class;
             conflict.classes[1] = b->class;
+            conflict.called_both_ways =
+                conflict.extents[0]->classes.items[a->index].called_both_ways ||
+                conflict.extents[1]->classes.items[b->index].called_both_ways;
             struct verdict verdict = search->judge(checker, &conflict);
             if (verdict.level < search->lowest)
                 continue;

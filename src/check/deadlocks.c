@@ -61,15 +61,18 @@ static bool are_globals(const struct checker *checker, set_id set)
     return targets.count > 0;
 }
 
+static bool is_any_lock(const struct checker *checker, set_id set)
+{
+    const struct object *object = object_of(checker->memory, set_only(&checker->memory->sets, set));
+    return object->kind == OBJECT_WORLD && (object->origin == WORLD_MERGED || !object->layout);
+}
+
 static bool is_clearly_same(struct search *search, uint32_t left, uint32_t right)
 {
     struct checker *checker = search->checker;
     set_id wanted = resource_at(search->dependencies, left)->targets,
            had = resource_at(search->dependencies, right)->targets;
-    const struct object *object = object_of(checker->memory, set_only(&checker->memory->sets, had));
-    bool merged =
-        object->kind == OBJECT_WORLD && (object->origin == WORLD_MERGED || !object->layout);
-    return wanted && !merged &&
+    return wanted && !is_any_lock(checker, wanted) && !is_any_lock(checker, had) &&
            (wanted == had || (are_globals(checker, wanted) && are_globals(checker, had)) ||
             (set_only(&checker->memory->sets, wanted) && set_only(&checker->memory->sets, had)));
 }

@@ -1,7 +1,7 @@
 #include "check/dependencies.h"
 
+#include "check/leaks.h"
 #include "check/remote.h"
-
 #include "thread/callbacks.h"
 #include "thread/passes.h"
 
@@ -66,6 +66,8 @@ static void add(struct collector *collector, struct dependency dependency)
         dependency.doubt = REASON_REMOTE_CODE;
     if (dependency.had_lock.flags & LOCK_RELOCKED)
         dependency.doubt = REASON_VAGUE_LOCK;
+    if (rests_on_correlation(checker, dependency.had_lock.targets))
+        dependency.doubt = REASON_CORRELATED_PATHS;
     if (is_held_into_unknown_code(checker->threads, at.visit, dependency.had_lock.targets))
         dependency.doubt = REASON_CALLBACK;
     if (has_limited_seats(checker, &dependency))

@@ -8,9 +8,7 @@
 enum discipline {
     SELDOM_GUARDED,
     OFTEN_GUARDED,
-    /* And some code never holds one. Code that is called both ways may serve two kinds of object.
-     */
-    NEARLY_ALWAYS_GUARDED,
+    NEARLY_ALWAYS_GUARDED, /* but not merely by code that is called both with a lock and without */
 };
 
 /* Of a folded extent. */

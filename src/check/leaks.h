@@ -1,4 +1,4 @@
-/* What the check for missing unlocks tells the check for other misuse. */
+/* What the check for missing unlocks tells the checks that follow it. */
 #ifndef CHECK_LEAKS_H
 #define CHECK_LEAKS_H
 #include "check/checks.h"

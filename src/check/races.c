@@ -59,7 +59,7 @@ static const char *advise(struct checker *checker, struct finding *finding,
                               *b = &class_at(checker, location->best.sides[1])->class;
     const struct site *first = &finding->sites.items[0],
                       *last = &finding->sites.items[finding->leading_sites - 1];
-    finding->guard = usual.name;
+    finding->guard = is_incidental(usual) ? NULL : usual.name;
     if (a->kind == ACCESS_FREE || b->kind == ACCESS_FREE) {
         const struct site *freeing = same_string(first->role, "free") ? first : last;
         finding->group =
@@ -69,7 +69,7 @@ static const char *advise(struct checker *checker, struct finding *finding,
             "join the threads that use it, or wait for them, before it is freed at %s",
             site_text(checker, freeing));
     }
-    if (usual.name)
+    if (finding->guard)
         return advise_lock(checker, finding, usual);
     bool ascending = strcmp(first->location.function, last->location.function) < 0;
     finding->group = format_string(checker->arena, "no lock between %s() and %s()",
@@ -84,10 +84,10 @@ static const char *advise(struct checker *checker, struct finding *finding,
     if (a->flags & b->flags & ACCESS_VOLATILE)
         return "volatile does not make an access atomic; declare it _Atomic";
     uint32_t size = extent_at(checker, location->best.sides[0].extent)->size;
-    return size <= POINTER_SIZE
-               ? "no access holds a lock; guard them all with one mutex, or make it _Atomic"
-               : "no access holds a lock; guard them all with one mutex, or give each thread its "
-                 "own copy";
+    return format_string(
+        checker->arena, "%s; guard them all with one mutex, or %s",
+        usual.name ? "no one lock belongs to these accesses" : "no access holds a lock",
+        size <= POINTER_SIZE ? "make it _Atomic" : "give each thread its own copy");
 }
 
 /* One statement on a C++ container races on each of its pointers and its buffer. */

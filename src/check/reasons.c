@@ -65,6 +65,7 @@ static const struct {
 
     [REASON_ASSEMBLY] = {NULL,
                          "both sides synchronise through inline assembly, which is not followed"},
+    [REASON_PAUSED] = {NULL, "one side holds a lock at which the other thread seems to be paused"},
     [REASON_SIGNAL_HANDLER] = {NULL,
                                "one side is a signal handler, which may never run at that point"},
     [REASON_CALLBACK] =

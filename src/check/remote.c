@@ -1,5 +1,6 @@
 #include "check/remote.h"
 
+#include "check/callback_types.h"
 #include "check/guarded_code.h"
 
 /* A call through a pointer costs 1 if it has several targets, and 2 if it has many. Each step
@@ -28,6 +29,26 @@ static uint32_t cost_of_call(const struct checker *checker, path_node_id node, t
     return tangled + (targets > 1) + (targets > MANY_TARGETS);
 }
 
+static bool enters_other_type(const struct checker *checker, path_node_id node,
+                              const struct path_edge *edge)
+{
+    return is_of_other_type(checker->program, node_at(checker->paths, node)->last,
+                            instance_function(checker->paths, edge->callee));
+}
+
+/* If no callee has the declared type, the program casts its callbacks. */
+static bool is_mixed_in(const struct checker *checker, path_node_id node,
+                        const struct path_edge *callee)
+{
+    if (!enters_other_type(checker, node, callee))
+        return false;
+    for (const struct path_edge *edge = first_edge(checker->paths, node); edge;
+         edge = edge_at(checker->paths, edge->next))
+        if (edge->kind == EDGE_ENTER && !enters_other_type(checker, node, edge))
+            return true;
+    return false;
+}
+
 /* `budgets` has, by thread and instance, the most that can be left on the way there. */
 static void spread(struct checker *checker, struct map *budgets, thread_id thread, instance_id id,
                    uint32_t budget)
@@ -44,7 +65,7 @@ static void spread(struct checker *checker, struct map *budgets, thread_id threa
             if (edge->kind != EDGE_ENTER)
                 continue;
             cost = cost == UINT32_MAX ? cost_of_call(checker, nodes->items[i], thread) : cost;
-            if (cost < budget)
+            if (cost < budget && !is_mixed_in(checker, nodes->items[i], edge))
                 spread(checker, budgets, thread, edge->callee, budget - cost);
         }
     }

@@ -2,7 +2,7 @@
  *
  * In a large program every thread can seem to reach everything: through a destructor that is one
  * of thirty, into an interpreter, and out through its table of commands; or through the report
- * of a failed assertion. See also guarded_code.h. */
+ * of a failed assertion. See also callback_types.h and guarded_code.h. */
 #ifndef CHECK_REMOTE_H
 #define CHECK_REMOTE_H
 #include "check/checks.h"

@@ -1,5 +1,6 @@
 #include "check/rules.h"
 
+#include "check/pauses.h"
 #include "thread/processes.h"
 
 static struct verdict claim(enum reason reason, bool proved)
@@ -189,7 +190,7 @@ static struct verdict by_element_set_up(struct checker *checker, const struct co
         const struct thread *thread = thread_at(checker->threads, user->moment.thread);
         if (creator->own & OWN_SLOT && creator->kind == ACCESS_WRITE && !user->own &&
             !user->shift && !creator->shift &&
-            !(user->flags & (ACCESS_DIRECT | ACCESS_FROM_GLOBAL | ACCESS_VARIABLE_INDEX)) &&
+            !(user->flags & (ACCESS_DIRECT | ACCESS_FROM_GLOBAL)) &&
             thread->parent == creator->moment.thread && thread->argument.own & OWN_SLOT &&
             side_target(checker, conflict, side)->stride)
             return possible(REASON_PARTITIONED);
@@ -242,6 +243,14 @@ static struct verdict by_busy_flag(struct checker *checker, const struct conflic
     return share_busy_flag(checker->threads, conflict->classes[0]->moment,
                            conflict->classes[1]->moment, side_target(checker, conflict, 0)->object)
                ? possible(REASON_BUSY_FLAG)
+               : LIKELY;
+}
+
+static struct verdict by_pause(struct checker *checker, const struct conflict *conflict)
+{
+    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
+    return has_paused(checker, a, b->moment.thread) || has_paused(checker, b, a->moment.thread)
+               ? possible(REASON_PAUSED)
                : LIKELY;
 }
 
@@ -375,6 +384,7 @@ static bool misses_usual_lock(const struct checker *checker, const struct confli
             return false;
     }
     return a->member && a->member == b->member && conflict->discipline == NEARLY_ALWAYS_GUARDED &&
+           !conflict->called_both_ways &&
            (!a->guards || !b->guards || holds_own_lock(checker, a) != holds_own_lock(checker, b));
 }
 
@@ -399,6 +409,11 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     if (either & ACCESS_DOUBTFUL || is_stray_cursor(checker, conflict) ||
         (either & ACCESS_BLURRED && !misses_usual_lock(checker, conflict)))
         return possible(REASON_VAGUE_POINTER);
+    if ((object->kind == OBJECT_WORLD ||
+         (object->kind != OBJECT_GLOBAL && a->flags & b->flags & ACCESS_AMBIGUOUS)) &&
+        !(a->path && a->path == b->path) &&
+        (is_of_common_part(checker, a->member) || is_of_common_part(checker, b->member)))
+        return possible(REASON_VAGUE_POINTER);
     bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
     if (frees && (a->kind == ACCESS_FREE ? a : b)->flags & ACCESS_AMBIGUOUS)
         return possible(REASON_VAGUE_POINTER);
@@ -421,7 +436,7 @@ static struct verdict by_evidence(struct checker *checker, const struct conflict
     if (from_outside && either & ACCESS_BLURRED && !checker->values->pointers->named_entries)
         return possible(REASON_VAGUE_POINTER);
     /* A library's own thread shares what it was started with; other objects come and go. */
-    if (from_outside && !meant_for_threads &&
+    if (checker->paths->entry_roots.count && !meant_for_threads &&
         (object->kind == OBJECT_WORLD || either & ACCESS_STAND_IN) &&
         !((a->own | b->own) & OWN_ARGUMENT) && !a->path && !b->path)
         return possible(REASON_MANY_OBJECTS);
@@ -495,7 +510,8 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
     if (verdict.level == LEVEL_LIKELY)
         verdict = judge_turns(checker, a->moment, b->moment);
     static struct verdict (*const guesses[])(struct checker *, const struct conflict *) = {
-        by_recursive_division, by_set_up, by_element_set_up, by_double_buffer, by_busy_flag};
+        by_recursive_division, by_set_up,    by_element_set_up,
+        by_double_buffer,      by_busy_flag, by_pause};
     for (size_t i = 0; verdict.level == LEVEL_LIKELY && i < COUNT_OF(guesses); i++)
         verdict = guesses[i](checker, conflict);
     return verdict;

@@ -37,6 +37,7 @@ enum reason {
     REASON_DOUBLE_BUFFER,
     REASON_SET_UP,
     REASON_ASSEMBLY,
+    REASON_PAUSED,
 
     REASON_SIGNAL_HANDLER,
     REASON_CALLBACK,
@@ -75,6 +76,7 @@ struct conflict {
     const struct access_class *classes[2];
     enum level lowest;          /* once a verdict is below this, its exact level does not matter */
     enum discipline discipline; /* at all accesses to this place */
+    bool called_both_ways;      /* either side's code, with a lock and without */
 };
 
 #define LIKELY ((struct verdict){LEVEL_LIKELY, REASON_NONE})

@@ -5,8 +5,9 @@
 #include "check/sites.h"
 
 struct lock_tally {
-    struct map lines, held_at, count_of;
+    struct map lines, held_at, count_of, held_at_write;
     struct usual_lock best;
+    uint64_t best_key;
 };
 
 static void tally_member(struct checker *checker, struct lock_tally *tally,
@@ -25,12 +26,15 @@ static void tally_member(struct checker *checker, struct lock_tally *tally,
             continue;
         const char *name = held_lock_name(checker, occurrence, lock);
         uint64_t key = hash_bytes(name, strlen(name));
+        if (access_at(checker, member.access)->kind != ACCESS_READ)
+            map_add(checker->arena, &tally->held_at_write, key);
         if (!map_add(checker->arena, &tally->held_at, hash_mix(line) ^ key))
             continue;
         uint32_t count = ++*map_slot(checker->arena, &tally->count_of, key);
         if (count > tally->best.holding) {
             tally->best.holding = count;
             tally->best.name = name;
+            tally->best_key = key;
         }
     }
 }
@@ -51,5 +55,6 @@ struct usual_lock find_usual_lock(struct checker *checker, const uint32_t *exten
                 tally_member(checker, &tally, entry->members.items[j]);
         }
     }
+    tally.best.held_at_write = tally.best.name && map_get(&tally.held_at_write, tally.best_key);
     return tally.best;
 }

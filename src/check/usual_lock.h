@@ -6,7 +6,15 @@
 struct usual_lock {
     const char *name;        /* NULL if no access holds one */
     uint32_t holding, total; /* source lines */
+    bool held_at_write;
 };
+
+/* A lock that only some readers hold is held for other data, and would be bad advice. */
+static inline bool is_incidental(struct usual_lock lock)
+{
+    return lock.total > lock.holding + 1 &&
+           (lock.held_at_write ? 3 * lock.holding < lock.total : 4 * lock.holding < 3 * lock.total);
+}
 
 /* Counts the lines that touch these folded extents while other threads may run. */
 struct usual_lock find_usual_lock(struct checker *checker, const uint32_t *extents, size_t count);

@@ -91,6 +91,18 @@ static bool rejoins(const struct program *program, block_id arm, block_id other,
     return false;
 }
 
+/* `if (enabled && !trylock(m)) { ...; unlock(m); }` makes the work optional, not its lock. */
+static bool releases_within(struct idioms *idioms, block_id arm, value_id call)
+{
+    const struct program *program = idioms->values->program;
+    value_id end = range_end(function_at(program, function_of(program, call))->values);
+    for (value_id id = call + 1; id < end; id++)
+        if (lock_balance(idioms, value_at(program, id)) < 0 &&
+            dominates(idioms->values->cfg, arm, value_at(program, id)->block))
+            return true;
+    return false;
+}
+
 static bool is_forced(struct idioms *idioms, block_id block, uint32_t successor, value_id *call)
 {
     const struct program *program = idioms->values->program;
@@ -101,7 +113,8 @@ static bool is_forced(struct idioms *idioms, block_id block, uint32_t successor,
         return false;
     bool checks_result = terminator_of(program, arm)->op == OP_BRANCH;
     return rejoins(program, arm, after_empty_blocks(program, next.items[!successor]),
-                   checks_result ? LONGEST_ARM : 1);
+                   checks_result ? LONGEST_ARM : 1) &&
+           !(checks_result && releases_within(idioms, arm, *call));
 }
 
 /* `if (q->lock) { unlock(q->lock); destroy(q->lock); }`, after the same test has taken the lock. */

@@ -116,6 +116,15 @@ static type_id lower_source_record(struct lowering *lowering, LLVMMetadataRef no
     return id;
 }
 
+/* The result and parameters of a function's type, or of a typedef of one; otherwise NULL. */
+static LLVMMetadataRef signature_of(struct lowering *lowering, LLVMMetadataRef node)
+{
+    while (is_kind(node, LLVMDIDerivedTypeMetadataKind) && LLVMGetDINodeTag(node) == TAG_TYPEDEF)
+        node = operand_node(lowering, node, TYPE_BASE);
+    return is_kind(node, LLVMDISubroutineTypeMetadataKind) ? operand_node(lowering, node, TYPE_BASE)
+                                                           : NULL;
+}
+
 /* Typedefs and qualifiers vanish; `alias` names a struct that has no name of its own. */
 static type_id lower_source_type(struct lowering *lowering, LLVMMetadataRef node, string_id alias)
 {
@@ -142,8 +151,14 @@ static type_id lower_source_type(struct lowering *lowering, LLVMMetadataRef node
     type.kind = is_pointer ? TYPE_POINTER : tag == TAG_ARRAY ? TYPE_ARRAY : TYPE_SCALAR;
     id = remember(lowering, node, VEC_PUSH(program->arena, program->types, type));
     if (type.kind != TYPE_SCALAR) {
-        type_id element = lower_source_type(lowering, operand_node(lowering, node, TYPE_BASE), 0);
-        program->types.items[id].element = element;
+        LLVMMetadataRef base = operand_node(lowering, node, TYPE_BASE),
+                        signature = signature_of(lowering, base);
+        type.element = lower_source_type(lowering, base, 0);
+        type.is_function_pointer = signature != NULL;
+        if (signature)
+            type.first_parameter =
+                lower_source_type(lowering, operand_node(lowering, signature, 1), 0);
+        program->types.items[id] = type;
     }
     return id;
 }

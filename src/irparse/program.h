@@ -138,8 +138,11 @@ struct type {
     string_id name;
     uint32_t size;
     type_id element;
+    type_id first_parameter; /* of a pointer to a function */
     struct range members;
+    uint32_t is_function_pointer;
 };
+_Static_assert(sizeof(struct type) == 32, "layouts are hashed, so they must have no padding");
 
 struct member {
     string_id name;
@@ -292,6 +295,13 @@ static inline bool is_negation(const struct program *program, const struct value
 {
     return value->op == OP_BINARY && value->detail == BINARY_SUBTRACT &&
            is_zero(value_at(program, value->a));
+}
+
+/* The declared type of the variable that holds a pointer; a placeholder if there is none. */
+static inline const struct type *source_type_of_value(const struct program *program, value_id id)
+{
+    return type_at(program,
+                   program->variables.items[map_get(&program->variable_of, id)].source_type);
 }
 
 /* The function that a call names, or 0 if it goes through a pointer. */

@@ -56,13 +56,29 @@ static bool is_locking(enum effect effect)
     return effect == EFFECT_LOCK || effect == EFFECT_READ_LOCK;
 }
 
+/* `set_allocator(alloc, release)` keeps functions that all the rest then calls. */
+static bool installs_hooks(const struct program *program, function_id id)
+{
+    struct range range = function_at(program, id)->values;
+    unsigned hooks = 0;
+    for (value_id at = range.first; at < range_end(range); at++) {
+        const struct value *store = value_at(program, at);
+        if (store->op == OP_CALL)
+            return false;
+        hooks += store->op == OP_STORE && value_at(program, store->b)->op == OP_PARAMETER &&
+                 value_at(program, address_root(program, store->a))->op == OP_GLOBAL &&
+                 source_type_of_value(program, store->b)->is_function_pointer;
+    }
+    return hooks > 0;
+}
+
 bool is_lifecycle_entry(struct threads *threads, instance_id entry)
 {
     const struct values *values = threads->values;
     function_id id = instance_function(threads->paths, entry);
     if (values->pointers->named_entries)
         return false;
-    return has_effect(values, id, is_lifecycle_effect, 1) ||
+    return has_effect(values, id, is_lifecycle_effect, 1) || installs_hooks(threads->program, id) ||
            (is_named_like_lifecycle(
                 string_at(threads->program, function_at(threads->program, id)->source_name)) &&
             !has_effect(values, id, is_locking, 0));

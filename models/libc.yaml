@@ -1,4 +1,4 @@
-# The C library and POSIX. FILE streams lock themselves, so they are not listed as accessed.
+# The C library and POSIX.
 version: 1
 functions:
   # Allocation
@@ -37,15 +37,17 @@ functions:
              __isoc23_strtol, __isoc23_strtoul, __isoc23_strtoll, __isoc23_strtoull],
      reads: [1], sets: 2}
   - {names: [strtok_r], writes: [1], reads: [2], sets: 3, returns_inside: 1}
-  - {names: [strsep], writes: [1], reads: [2]}
+  - {names: [strsep], writes: [1], writes_through: 1, reads: [2]}
   - {names: [qsort], does: call, function: 4, passes: [1, 1], many: true, writes: [1]}
   - {names: [qsort_r], does: call, function: 4, passes: [1, 1, 5], many: true, writes: [1]}
   - {names: [bsearch], does: call, function: 5, passes: [1, 2], many: true, returns_inside: 2}
 
   # Formatting
   - {names: [printf, warn, warnx], prints: 1}
-  - {names: [fprintf, dprintf, syslog, __printf_chk], prints: 2}
-  - {names: [__fprintf_chk, __syslog_chk, error], prints: 3}
+  - {names: [fprintf], stream: 1, prints: 2}
+  - {names: [dprintf, syslog, __printf_chk], prints: 2}
+  - {names: [__fprintf_chk], stream: 1, prints: 3}
+  - {names: [__syslog_chk, error], prints: 3}
   - {names: [sprintf], writes: [1], prints: 2}
   - {names: [snprintf], writes: [1], size: 2, prints: 3}
   - {names: [__sprintf_chk], writes: [1], prints: 4}
@@ -53,7 +55,7 @@ functions:
   - {names: [vsprintf, __vsprintf_chk], writes: [1]}
   - {names: [vsnprintf, __vsnprintf_chk, gethostname, getcwd, getrandom], writes: [1], size: 2, returns: 1}
   - {names: [scanf, __isoc99_scanf, __isoc23_scanf], scans: 1}
-  - {names: [fscanf, __isoc99_fscanf, __isoc23_fscanf], scans: 2}
+  - {names: [fscanf, __isoc99_fscanf, __isoc23_fscanf], stream: 1, scans: 2}
   - {names: [sscanf, __isoc99_sscanf, __isoc23_sscanf], reads: [1], scans: 2}
   - {names: [llvm.va_start], does: start-varargs, object: 1}
   - {names: [llvm.va_copy], copies_to: 1, copies_from: 2}
@@ -68,11 +70,17 @@ functions:
   - {names: [hcreate, hsearch, hdestroy], state: hsearch}
   - {names: [pread, pread64, recvfrom, readlink], writes: [2], size: 3}
   - {names: [pwrite, pwrite64, sendto, connect, bind], reads: [2], size: 3}
-  - {names: [fread, fread_unlocked, __fread_chk, pipe, pipe2, time, gettimeofday, wait, poll,
+  - {names: [fclose, pclose], closes: 1}
+  - {names: [fflush, fgetc, fseek, vfprintf], stream: 1}
+  - {names: [fputc, putc], stream: 2}
+  - {names: [fputs], reads: [1], stream: 2}
+  - {names: [fwrite], reads: [1], stream: 4}
+  - {names: [fread], writes: [1], stream: 4}
+  - {names: [fread_unlocked, __fread_chk, pipe, pipe2, time, gettimeofday, wait, poll,
              sigemptyset, sigfillset, sigaddset, sigdelset, mkstemp, mktime, rand_r, uname, erand48],
      writes: [1]}
-  - {names: [fgets, fgets_unlocked], writes: [1], size: 2, returns: 1}
-  - {names: [fwrite, fwrite_unlocked, puts, fputs, perror, open, open64, creat, unlink, remove,
+  - {names: [fgets, fgets_unlocked], writes: [1], size: 2, stream: 3, returns: 1}
+  - {names: [fwrite_unlocked, puts, perror, open, open64, creat, unlink, remove,
              access, mkdir, rmdir, chdir, chmod, system, nanosleep, inet_addr, getenv],
      reads: [1]}
   - {names: [fopen, fopen64, popen, opendir, dlopen], reads: [1], allocates: true}
@@ -93,8 +101,9 @@ functions:
   - {names: [strftime], writes: [1], reads: [4]}
   - {names: [strerror_r, __xpg_strerror_r], writes: [2], size: 3}
 
-  - {names: [readv, preadv, preadv64, preadv2, writev, pwritev, pwritev64, pwritev2, sendmsg, sendmmsg,
-             timer_settime, timerfd_settime, utimes, futimens, utimensat, openat, mkdirat, unlinkat,
+  - {names: [readv, preadv, preadv64, preadv2], reads: [2], writes_through: 2}
+  - {names: [writev, pwritev, pwritev64, pwritev2], reads: [2], reads_through: 2}
+  - {names: [sendmsg, sendmmsg, timer_settime, timerfd_settime, utimes, futimens, utimensat, openat, mkdirat, unlinkat,
              semop, semtimedop, shm_open, shm_unlink],
      reads: [2]}
   - {names: [recvmsg, recvmmsg, clock_getres, fstatfs, fstatvfs, timer_gettime, sigtimedwait,
@@ -135,14 +144,14 @@ functions:
 
   # These touch nothing that the program can see.
   - names: [abs, labs, llabs, alarm, clock, close, closedir, closelog, openlog, difftime, dup, dup2,
-            epoll_create, epoll_create1, eventfd, fclose, pclose, fcntl, fcntl64, feof,
-            ferror, clearerr, fflush, ffs, fgetc, fileno, flock, fork, fputc, fseek, fseeko, fsync,
+            epoll_create, epoll_create1, eventfd, fcntl, fcntl64, feof,
+            ferror, clearerr, ffs, fileno, flock, fork, fseeko, fsync,
             fdatasync, ftell, ftello, ftruncate, getc, getchar, getegid, geteuid, getgid, getpid,
             getppid, gettid, getuid, getpagesize, htonl, htons, ntohl, ntohs, isatty, kill, listen,
-            lseek, lseek64, madvise, mprotect, msync, pause, putc, putchar, raise, random, srandom,
+            lseek, lseek64, madvise, mprotect, msync, pause, putchar, raise, random, srandom,
             rewind, setbuf, setvbuf, setlocale, setrlimit, shutdown, sleep, socket, strerror,
             gai_strerror, strsignal, inet_ntoa, sysconf, tolower, toupper, isalnum, isalpha, isdigit,
-            islower, isprint, isspace, isupper, umask, ungetc, usleep, vfprintf, vprintf, vsyslog,
+            islower, isprint, isspace, isupper, umask, ungetc, usleep, vprintf, vsyslog,
             setjmp, _setjmp, __sigsetjmp, longjmp, _longjmp, siglongjmp, malloc_usable_size,
             llvm.va_end, __errno_location, __h_errno_location, __ctype_*, acos, asin, atan, atan2,
             ceil, cos, cosf, exp, expf, fabs, floor, fmod, log, logf, log10, log2, pow, powf, round,

@@ -33,6 +33,34 @@ class Reports(ScratchTest):
                      "1 data race (2 threads"):
             self.assertIn(part, text)
 
+    def test_a_lock_that_only_some_readers_hold_is_not_advised(self):
+        source = self.write("clock.c", """#include <pthread.h>
+            pthread_mutex_t cache_lock; int now, seen[3];
+            void *worker(void *arg) {
+                seen[0] = now;
+                pthread_mutex_lock(&cache_lock);
+                seen[1] = now;
+                pthread_mutex_unlock(&cache_lock);
+                seen[2] = now;
+                return arg;
+            }
+            int main(void) { pthread_t t; pthread_create(&t, 0, worker, 0); now++; }""")
+        [finding] = report(source)["findings"]
+        self.assertNotIn("cache_lock", finding["help"])
+        self.assertIn("_Atomic", finding["help"])
+
+    def test_workers_are_shown_rather_than_main_if_they_run_the_same_line(self):
+        source = self.write("shared.c", """#include <pthread.h>
+            int served;
+            void *serve(void *arg) { served++; return arg; }
+            int main(void) {
+                pthread_t t;
+                for (int i = 0; i < 4; i++) pthread_create(&t, 0, serve, 0);
+                serve(0);
+            }""")
+        [finding] = report(source)["findings"]
+        self.assertEqual(finding["sites"][0]["thread"], "serve")
+
     def test_json_keeps_every_field_of_schema_1(self):
         stored = json.loads((TESTS / "formats" / "report-v1.json").read_text())
         self.assertTrue(contains(report("samples/bank.c", cwd=ROOT), stored))

@@ -1,7 +1,6 @@
 #include "check/accesses.h"
 
-#include <string.h>
-
+#include "check/accesses_private.h"
 #include "check/remote.h"
 
 /* A pointer with more objects than this is taken to say little about which one it is. */
@@ -30,8 +29,11 @@ static thread_id either_thread(thread_id a, thread_id b)
 
 bool is_left_out(const struct checker *checker, visit_id visit)
 {
-    thread_id thread = visit_at(checker->threads, visit)->entry.thread;
-    return (thread_at(checker->threads, thread)->kind >= THREAD_HANDLER ||
+    const struct visit *run = visit_at(checker->threads, visit);
+    enum thread_kind kind = thread_at(checker->threads, run->entry.thread)->kind;
+    frame_id frame = instance_at(checker->paths, run->instance)->evaluation.frame;
+    bool may_lock = run->inherited || checker->paths->summaries[frame].touched_locks;
+    return ((kind >= THREAD_HANDLER && !(kind == THREAD_CALLBACK && may_lock)) ||
             is_remote_or_failing(checker, visit)) &&
            checker->options.level >= LEVEL_LIKELY && !checker->options.show_safe;
 }
@@ -70,8 +72,8 @@ static void add_to_extent(struct checker *checker, target_id target, uint32_t si
 
 /* In a world each member is its own place, so an access to a whole struct touches the members
  * of the structs inside it. */
-static void add_to_world(struct checker *checker, enum world world, member_id id, uint32_t size,
-                         uint32_t access)
+void add_to_world(struct checker *checker, enum world world, member_id id, uint32_t size,
+                  uint32_t access)
 {
     const struct member *member = member_at(checker->program, id);
     add_to_extent(checker, world_target(checker->memory, world, id),
@@ -115,7 +117,7 @@ static bool can_be_accessed(const struct checker *checker, const struct object *
            !(is_variable && kind == ACCESS_FREE);
 }
 
-static uint32_t add_record(struct checker *checker, struct access access, uint16_t flags)
+uint32_t add_record(struct checker *checker, struct access access, uint16_t flags)
 {
     access.flags |= flags;
     checker->accesses->source_count +=
@@ -138,8 +140,7 @@ static set_id without_task_results(struct checker *checker, set_id set)
 
 /* A blurred access can be likely only by its member, so it is compared once, in the MERGED world.
  * Its entries under each of its objects serve the lower level alone. */
-static void add_access(struct checker *checker, struct access access, set_id set,
-                       struct call_access sized)
+void add_access(struct checker *checker, struct access access, set_id set, struct call_access sized)
 {
     struct id_list targets = set_items(&checker->memory->sets, without_task_results(checker, set));
     access.flags |= spread_flags(checker, targets);
@@ -206,10 +207,29 @@ static void add_stand_ins(struct checker *checker)
     }
 }
 
+/* Unknown code that returns an object which exists already. The C library's own, such as
+ * `__errno_location`, return a thread's. */
+bool is_accessor_call(const struct checker *checker, value_id id)
+{
+    const struct value *call = value_at(checker->program, id);
+    function_id callee = direct_callee(checker->program, call);
+    return callee && !has_body(checker->values->library, callee) &&
+           !binding_of(checker->values->library, callee) &&
+           !returns_new_object(checker->program, callee, call) &&
+           !starts_with(string_at(checker->program, function_at(checker->program, callee)->name),
+                        "_");
+}
+
 term_id global_path(const struct checker *checker, value_id address)
 {
     struct terms *terms = checker->values->terms;
-    term_id root = term_base(terms, term_of(terms, address_root(checker->program, address)));
+    value_id pointer = address_root(checker->program, address);
+    const id_vec *calls =
+        &checker->values
+             ->calls_to[direct_callee(checker->program, value_at(checker->program, pointer))];
+    if (is_accessor_call(checker, pointer) && calls->count)
+        return term_of(terms, calls->items[0]);
+    term_id root = term_base(terms, term_of(terms, pointer));
     return is_closed(terms, root) ? root : 0;
 }
 
@@ -235,8 +255,8 @@ static uint16_t origin_flags(const struct checker *checker, value_id address)
     return global_path(checker, address) ? ACCESS_FROM_GLOBAL : 0;
 }
 
-static struct access describe_access(struct checker *checker, path_node_id node, value_id value,
-                                     value_id address, enum access_kind kind)
+struct access describe_access(struct checker *checker, path_node_id node, value_id value,
+                              value_id address, enum access_kind kind)
 {
     const struct instance *instance =
         instance_at(checker->paths, node_at(checker->paths, node)->instance);
@@ -259,40 +279,6 @@ static struct access describe_access(struct checker *checker, path_node_id node,
                            .own = datum.own,
                            .kind = kind,
                            .shift = datum.shift};
-}
-
-static bool is_shared_owner(const struct program *program, value_id id)
-{
-    const struct function *function = function_at(program, function_of(program, id));
-    return strstr(string_at(program, function->name), "_Sp_counted_") != NULL;
-}
-
-static void add_call(struct checker *checker, path_node_id node, value_id id,
-                     const struct evaluation *evaluation)
-{
-    struct values *values = checker->values;
-    struct callee_list callees = callees_of(values->pointers, evaluation->frame, id);
-    for (uint32_t i = 0; i < callees.count; i++) {
-        const struct binding *binding = binding_of(values->library, callees.items[i].function);
-        if (!binding || !callee_applies(checker->paths, evaluation, id, callees.items[i]))
-            continue;
-        list_call_accesses(checker->program, binding->model, value_at(checker->program, id),
-                           checker->arena, &values->call_accesses);
-        for (uint32_t j = 0; j < values->call_accesses.count; j++) {
-            struct call_access listed = values->call_accesses.items[j];
-            struct access access = describe_access(checker, node, id, listed.address, listed.kind);
-            access.flags |=
-                ACCESS_BY_LIBRARY |
-                (!listed.address && binding->model->state_is_locked ? ACCESS_LOCKED_STATE : 0);
-            if (listed.kind == ACCESS_FREE && is_shared_owner(checker->program, id))
-                access.flags |= ACCESS_SHARED_OWNER;
-            set_id targets = listed.address
-                                 ? datum_of(evaluation, listed.address).targets
-                                 : set_single(&checker->memory->sets,
-                                              global_target(values->pointers, binding->state));
-            add_access(checker, access, targets, listed);
-        }
-    }
 }
 
 /* What libstdc++ does to its own state, in ways that are safe but are not modelled. The sole owner

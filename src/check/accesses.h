@@ -106,9 +106,10 @@ struct access_index {
 };
 
 struct access_index *index_accesses(struct checker *checker);
-/* Handlers, callbacks and remote code give only possible findings, so higher levels skip them. */
+/* Handlers, remote code and callbacks without locks give only possible findings, so higher levels
+ * skip them. */
 bool is_left_out(const struct checker *checker, visit_id visit);
-/* How an address's pointer is reached from a global, or 0. */
+/* How an address's pointer is reached from a global or from an accessor without a body, or 0. */
 term_id global_path(const struct checker *checker, value_id address);
 /* Whether a member belongs to a struct that is a part of several others, such as a list's link. */
 bool is_of_common_part(const struct checker *checker, member_id member);

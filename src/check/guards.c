@@ -75,6 +75,13 @@ static bool belongs_to_another(const struct checker *checker, const struct guard
     return false;
 }
 
+/* A walk that locks each node in turn may start at a global. */
+static bool is_cursor(const struct terms *terms, term_id id)
+{
+    const struct term *term = term_at(terms, id);
+    return term->kind == TERM_OPAQUE && value_at(terms->program, term->a)->op == OP_PHI;
+}
+
 static void tie(const struct checker *checker, struct guard *guard, term_id lock, term_id address,
                 const struct target *data)
 {
@@ -88,7 +95,8 @@ static void tie(const struct checker *checker, struct guard *guard, term_id lock
     if (only->object == data->object && is_exact(data)) {
         guard->tie = TIE_EMBEDDED;
         guard->distance = only->offset - data->offset;
-    } else if (lies_in(terms, address, term_base(terms, lock)) && !only->object) {
+    } else if (lies_in(terms, address, term_base(terms, lock)) &&
+               (!only->object || is_cursor(terms, term_base(terms, lock)))) {
         guard->tie = TIE_EMBEDDED;
         guard->distance = (int32_t)(term_offset(terms, lock) - term_offset(terms, address));
         guard->flags |= indexed ? GUARD_BY_START : 0;

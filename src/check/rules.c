@@ -1,12 +1,8 @@
 #include "check/rules.h"
 
 #include "check/pauses.h"
+#include "check/rules_private.h"
 #include "thread/processes.h"
-
-static struct verdict claim(enum reason reason, bool proved)
-{
-    return (struct verdict){proved ? LEVEL_SAFE : LEVEL_POSSIBLE, reason};
-}
 
 static struct verdict by_order(struct order order)
 {
@@ -43,6 +39,31 @@ static struct verdict by_thread_kinds(const struct threads *threads, struct mome
     return weaker(by_thread_kind(threads, a.thread), by_thread_kind(threads, b.thread));
 }
 
+static bool is_locking_callback(const struct checker *checker, const struct access_class *class)
+{
+    const struct thread *thread = thread_at(checker->threads, class->moment.thread);
+    return thread->kind == THREAD_CALLBACK && class->guards &&
+           by_thread_kind(checker->threads, thread->parent).level == LEVEL_LIKELY;
+}
+
+/* A callback that takes a lock expects to run beside threads, so it must be the lock that they
+ * take. */
+static struct verdict by_kinds_of_sides(const struct checker *checker,
+                                        const struct conflict *conflict)
+{
+    for (int side = 0; side < 2; side++) {
+        const struct access_class *callback = conflict->classes[side],
+                                  *other = conflict->classes[!side];
+        if (is_locking_callback(checker, callback) && other->guards &&
+            callback->flags & other->flags & ACCESS_DIRECT &&
+            thread_at(checker->threads, other->moment.thread)->kind == THREAD_CREATED &&
+            thread_at(checker->threads, callback->moment.thread)->parent != other->moment.thread)
+            return by_thread_kind(checker->threads, other->moment.thread);
+    }
+    return by_thread_kinds(checker->threads, conflict->classes[0]->moment,
+                           conflict->classes[1]->moment);
+}
+
 enum level ceiling_of(const struct checker *checker, const struct access_class *class)
 {
     if (class->alone || (class->own & (OWN_FRESH | OWN_UNPROVED)) == OWN_FRESH)
@@ -50,7 +71,9 @@ enum level ceiling_of(const struct checker *checker, const struct access_class *
     if (class->own & OWN_FRESH ||
         class->flags & (ACCESS_LOCKED_STATE | ACCESS_DOUBTFUL | ACCESS_REMOTE))
         return LEVEL_POSSIBLE;
-    return by_thread_kind(checker->threads, class->moment.thread).level;
+    return is_locking_callback(checker, class)
+               ? LEVEL_LIKELY
+               : by_thread_kind(checker->threads, class->moment.thread).level;
 }
 
 struct verdict judge_moments(struct checker *checker, struct moment a, struct moment b)
@@ -74,157 +97,6 @@ struct verdict judge_moments_at(struct checker *checker, struct moment a, struct
                                 set_id targets)
 {
     return weaker(judge_moments(checker, a, b), judge_processes(checker, a, b, targets));
-}
-
-static const struct target *side_target(const struct checker *checker,
-                                        const struct conflict *conflict, int side)
-{
-    return target_at(checker->memory, conflict->extents[side]->target);
-}
-
-/* One variable, not one of several objects or elements. */
-static bool is_one_place(const struct checker *checker, const struct conflict *conflict)
-{
-    return is_exact(side_target(checker, conflict, 0)) &&
-           is_exact(side_target(checker, conflict, 1)) &&
-           is_singleton(checker->values, side_target(checker, conflict, 0)->object);
-}
-
-/* The thread that made an object which reached this access only as an argument of threads. */
-static thread_id maker_of(const struct threads *threads, const struct access_class *class,
-                          unsigned *doubt)
-{
-    thread_id id = class->moment.thread;
-    for (unsigned own = class->own; id;
-         own = thread_at(threads, id)->argument.own, id = thread_at(threads, id)->parent) {
-        *doubt |= own & OWN_UNPROVED;
-        if (own & OWN_LOCAL)
-            return id;
-        if (!(own & OWN_ARGUMENT) || own & OWN_BY_INDEX)
-            break;
-    }
-    return 0;
-}
-
-static struct verdict by_maker(struct checker *checker, const struct conflict *conflict,
-                               struct order order)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    unsigned doubt = 0;
-    thread_id first = maker_of(checker->threads, a, &doubt),
-              second = maker_of(checker->threads, b, &doubt);
-    if (!first || !second ||
-        (doubt && is_singleton(checker->values, side_target(checker, conflict, 0)->object)))
-        return LIKELY;
-    bool other_run = order.across && is_ancestor(checker->threads, order.across, first);
-    return first != second || other_run ? claim(REASON_OWN_OBJECT, !doubt) : LIKELY;
-}
-
-static bool arguments_differ(struct checker *checker, thread_id first, thread_id second)
-{
-    if (first == second)
-        return has_distinct_argument(checker->threads, first);
-    struct datum a = thread_at(checker->threads, first)->argument,
-                 b = thread_at(checker->threads, second)->argument;
-    if (a.certainty == KNOWN_NUMBER && b.certainty == KNOWN_NUMBER)
-        return a.number != b.number;
-    if (a.targets && b.targets && !sets_may_alias(checker->memory, a.targets, b.targets))
-        return true;
-    /* Two loops over one array give each element to two threads; two allocations do not. */
-    return (a.own | b.own) & (OWN_FRESH | OWN_TICKET) && !((a.own | b.own) & OWN_SLOT);
-}
-
-static struct verdict by_partition(struct checker *checker, const struct conflict *conflict)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    unsigned common = a->own & b->own, either = a->own | b->own;
-    if (is_one_place(checker, conflict) || a->shift != b->shift)
-        return LIKELY;
-    if (common & OWN_ARGUMENT && arguments_differ(checker, a->moment.thread, b->moment.thread)) {
-        const struct thread *thread = thread_at(checker->threads, a->moment.thread);
-        bool one_loop =
-            thread->in_loop &&
-            checker->values
-                    ->run_count[instance_at(checker->paths,
-                                            visit_at(checker->threads, thread->creator)->instance)
-                                    ->evaluation.frame] <= 1 &&
-            !checker->values->cfg->blocks[loop_of(checker->values->cfg, thread->creation)]
-                 .outer_loop;
-        bool proved = a->moment.thread == b->moment.thread &&
-                      !((either | thread->argument.own) & OWN_UNPROVED) &&
-                      (thread->argument.own & OWN_SLOT
-                           ? one_loop && !((a->flags | b->flags) & ACCESS_BY_LIBRARY)
-                           : thread->argument.own & OWN_FRESH);
-        return claim(REASON_PARTITIONED, proved);
-    }
-    if ((a->own & OWN_SLOT && b->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)) ||
-        (b->own & OWN_SLOT && a->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)))
-        return possible(REASON_PARTITIONED);
-    if ((either & OWN_CURSOR) == OWN_CURSOR && !(common & OWN_CURSOR))
-        return possible(REASON_RING);
-    return common & OWN_TICKET ? possible(REASON_TICKET) : LIKELY;
-}
-
-/* Threads that are each given an element keep pointers to it in memory, where its owner is lost. */
-static struct verdict by_kept_element(struct checker *checker, const struct conflict *conflict)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    const struct thread *thread = thread_at(checker->threads, a->moment.thread);
-    const struct target *given =
-        target_at(checker->memory, set_only(&checker->memory->sets, thread->argument.targets));
-    const struct target *first = side_target(checker, conflict, 0);
-    bool kept = a->moment.thread == b->moment.thread && !(a->own && b->own) && !a->shift &&
-                !b->shift && !((a->flags | b->flags) & (ACCESS_DIRECT | ACCESS_FROM_GLOBAL)) &&
-                thread->argument.own & OWN_SLOT && given->object == first->object &&
-                first->stride && side_target(checker, conflict, 1)->stride;
-    return kept ? possible(REASON_PARTITIONED) : LIKELY;
-}
-
-/* A loop fills in an element and then starts its thread. Its other threads come to that element
- * only if they stray from their own, and a pointer that was passed around does not show that. */
-static struct verdict by_element_set_up(struct checker *checker, const struct conflict *conflict)
-{
-    for (int side = 0; side < 2; side++) {
-        const struct access_class *creator = conflict->classes[side],
-                                  *user = conflict->classes[!side];
-        const struct thread *thread = thread_at(checker->threads, user->moment.thread);
-        if (creator->own & OWN_SLOT && creator->kind == ACCESS_WRITE && !user->own &&
-            !user->shift && !creator->shift &&
-            !(user->flags & (ACCESS_DIRECT | ACCESS_FROM_GLOBAL)) &&
-            thread->parent == creator->moment.thread && thread->argument.own & OWN_SLOT &&
-            side_target(checker, conflict, side)->stride)
-            return possible(REASON_PARTITIONED);
-    }
-    return LIKELY;
-}
-
-static struct verdict by_recursive_division(struct checker *checker,
-                                            const struct conflict *conflict)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    bool recurses = thread_at(checker->threads, a->moment.thread)->starts_own_kind ||
-                    thread_at(checker->threads, b->moment.thread)->starts_own_kind;
-    return recurses && !a->guards && !b->guards &&
-                   (side_target(checker, conflict, 0)->stride ||
-                    side_target(checker, conflict, 1)->stride)
-               ? possible(REASON_DIVIDED)
-               : LIKELY;
-}
-
-/* Whoever unlinks an object has it to itself, except from a thread that kept a pointer to it. */
-static struct verdict by_unlinking(struct checker *checker, const struct conflict *conflict)
-{
-    for (int side = 0; side < 2; side++) {
-        const struct access_class *taker = conflict->classes[side],
-                                  *other = conflict->classes[!side];
-        if (taker->own & OWN_TAKEN && (other->own & OWN_TAKEN || other->guards) &&
-            (object_of(checker->memory, conflict->extents[side]->target)->kind != OBJECT_GLOBAL ||
-             (other->own & OWN_TAKEN && side_target(checker, conflict, side)->stride) ||
-             (taker->flags & other->flags & ACCESS_AMBIGUOUS &&
-              taker->flags & other->flags & ACCESS_FROM_GLOBAL)))
-            return possible(REASON_UNLINKED);
-    }
-    return LIKELY;
 }
 
 struct verdict judge_turns(struct checker *checker, struct moment a, struct moment b)
@@ -300,161 +172,6 @@ static struct verdict by_once(struct checker *checker, const struct conflict *co
     return LIKELY;
 }
 
-static bool members_clash(const struct checker *checker, const struct conflict *conflict)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    if (!((a->flags | b->flags) & ACCESS_AMBIGUOUS))
-        return false;
-    if (a->member == b->member)
-        return !a->member && !((a->flags | b->flags) & ACCESS_BY_LIBRARY) &&
-               conflict->extents[0]->size != conflict->extents[1]->size;
-    if (a->member && b->member)
-        return !((a->flags | b->flags) & ACCESS_BY_LIBRARY) ||
-               (member_at(checker->program, a->member)->size ==
-                member_at(checker->program, b->member)->size);
-    const struct access_class *untyped = a->member ? b : a;
-    const struct extent *bytes = conflict->extents[a->member != 0],
-                        *field = conflict->extents[a->member == 0];
-    const struct target *target = target_at(checker->memory, bytes->target);
-    bool fits =
-        (!target->stride || (target->stride != 1 && !(untyped->flags & ACCESS_AMBIGUOUS))) &&
-        bytes->size != UNBOUNDED &&
-        (bytes->size == field->size || untyped->flags & ACCESS_BY_LIBRARY);
-    return untyped->kind != ACCESS_FREE && !fits &&
-           (untyped->flags & ACCESS_AMBIGUOUS || target->stride == 1) &&
-           type_at(checker->program, member_at(checker->program, a->member | b->member)->type)
-                   ->kind != TYPE_ARRAY;
-}
-
-/* A cursor that has lost its place in an object overlaps every member of it. */
-static bool is_stray_cursor(const struct checker *checker, const struct conflict *conflict)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    if (a->member == b->member || a->kind == ACCESS_FREE || b->kind == ACCESS_FREE)
-        return false;
-    for (int side = 0; side < 2; side++) {
-        const struct target *cursor = side_target(checker, conflict, side),
-                            *other = side_target(checker, conflict, !side);
-        const struct access_class *typed = conflict->classes[!side];
-        if (typed->member && cursor->stride &&
-            (cursor->stride != other->stride || cursor->stride == 1) &&
-            cursor->stride < POINTER_SIZE && !cursor->room)
-            return true;
-    }
-    return false;
-}
-
-static bool is_library_caller(const struct threads *threads, thread_id id)
-{
-    return thread_at(threads, id)->kind == THREAD_CALLER;
-}
-
-static bool is_outside_library(const struct threads *threads, thread_id id)
-{
-    return is_library_caller(threads, id) || thread_at(threads, id)->kind == THREAD_LIFECYCLE;
-}
-
-/* Whether both pointers come from one global, or from a thread's creator and its argument. */
-static bool share_a_source(struct checker *checker, const struct conflict *conflict)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    unsigned doubt = 0;
-    thread_id maker = maker_of(checker->threads, a, &doubt);
-    if ((a->path && a->path == b->path) ||
-        (maker && maker == maker_of(checker->threads, b, &doubt) && !doubt))
-        return true;
-    if (a->moment.thread == b->moment.thread && a->own == OWN_ARGUMENT && b->own == OWN_ARGUMENT)
-        return thread_at(checker->threads, a->moment.thread)->argument_predates_loop;
-    /* A producer that goes on using what a consumer has taken. */
-    return (a->own == OWN_LOCAL && b->own & OWN_TAKEN) ||
-           (b->own == OWN_LOCAL && a->own & OWN_TAKEN);
-}
-
-/* In a world, a member stands for that member of every such struct. A missing lock shows only if
- * the side without it has no reason to think the object its own. */
-static bool misses_usual_lock(const struct checker *checker, const struct conflict *conflict)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    for (int side = 0; side < 2; side++) {
-        const struct access_class *class = conflict->classes[side];
-        bool is_local = class->flags & ACCESS_STAND_IN && class->flags & ACCESS_DIRECT &&
-                        class->own & OWN_LOCAL;
-        if (is_local || (!class->guards &&
-                         (class->own & (OWN_LOCAL | OWN_TAKEN) || class->flags & ACCESS_BUILDING)))
-            return false;
-    }
-    return a->member && a->member == b->member && conflict->discipline == NEARLY_ALWAYS_GUARDED &&
-           !conflict->called_both_ways &&
-           (!a->guards || !b->guards || holds_own_lock(checker, a) != holds_own_lock(checker, b));
-}
-
-static struct verdict by_evidence(struct checker *checker, const struct conflict *conflict)
-{
-    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    const struct object *object = object_of(checker->memory, conflict->extents[0]->target);
-    unsigned either = a->flags | b->flags;
-
-    if (either & ACCESS_REMOTE)
-        return possible(REASON_REMOTE_CODE);
-    if (either & ACCESS_LOCKED_STATE)
-        return possible(REASON_LOCKED_STATE);
-    if (a->setting & b->setting & BESIDE_ASSEMBLY)
-        return possible(REASON_ASSEMBLY);
-    if (either & ACCESS_LOCK_WORD)
-        return possible(REASON_LOCK_WORD);
-    if (either & ACCESS_SHARED_OWNER)
-        return possible(REASON_LAST_REFERENCE);
-    if (members_clash(checker, conflict))
-        return possible(REASON_TYPES_DIFFER);
-    if (either & ACCESS_DOUBTFUL || is_stray_cursor(checker, conflict) ||
-        (either & ACCESS_BLURRED && !misses_usual_lock(checker, conflict)))
-        return possible(REASON_VAGUE_POINTER);
-    if ((object->kind == OBJECT_WORLD ||
-         (object->kind != OBJECT_GLOBAL && a->flags & b->flags & ACCESS_AMBIGUOUS)) &&
-        !(a->path && a->path == b->path) &&
-        (is_of_common_part(checker, a->member) || is_of_common_part(checker, b->member)))
-        return possible(REASON_VAGUE_POINTER);
-    bool frees = a->kind == ACCESS_FREE || b->kind == ACCESS_FREE;
-    if (frees && (a->kind == ACCESS_FREE ? a : b)->flags & ACCESS_AMBIGUOUS)
-        return possible(REASON_VAGUE_POINTER);
-    int callers = is_library_caller(checker->threads, a->moment.thread) +
-                  is_library_caller(checker->threads, b->moment.thread);
-    bool meant_for_threads = checker->values->pointers->named_entries || conflict->discipline;
-    if (callers == 2 && !meant_for_threads && !(a->guards && b->guards))
-        return possible(REASON_NO_THREAD_EVIDENCE);
-    if (callers == 2 && a->member == b->member && (a->setting | b->setting) & NESTED &&
-        (a->setting | b->setting) & GIVEN_ALONE)
-        return possible(REASON_TYPES_DIFFER);
-    if (frees &&
-        judge_teardown(checker, (a->kind == ACCESS_FREE ? a : b)->moment,
-                       (a->kind == ACCESS_FREE ? b : a)->moment)
-                .level < LEVEL_LIKELY &&
-        !is_one_place(checker, conflict))
-        return possible(REASON_SHUTDOWN);
-    bool from_outside = is_outside_library(checker->threads, a->moment.thread) ||
-                        is_outside_library(checker->threads, b->moment.thread);
-    if (from_outside && either & ACCESS_BLURRED && !checker->values->pointers->named_entries)
-        return possible(REASON_VAGUE_POINTER);
-    /* A library's own thread shares what it was started with; other objects come and go. */
-    if (checker->paths->entry_roots.count && !meant_for_threads &&
-        (object->kind == OBJECT_WORLD || either & ACCESS_STAND_IN) &&
-        !((a->own | b->own) & OWN_ARGUMENT) && !a->path && !b->path)
-        return possible(REASON_MANY_OBJECTS);
-    if (object->kind == OBJECT_WORLD && object->origin == WORLD_FOREIGN)
-        return (object->layout || (a->path && a->path == b->path)) && !frees
-                   ? LIKELY
-                   : possible(REASON_VAGUE_POINTER);
-    if (object->kind != OBJECT_GLOBAL && a->flags & b->flags & ACCESS_AMBIGUOUS &&
-        !conflict->discipline && !(a->path && a->path == b->path))
-        return possible(REASON_MANY_OBJECTS);
-    if (object->kind == OBJECT_GLOBAL ||
-        is_singleton(checker->values, side_target(checker, conflict, 0)->object))
-        return LIKELY;
-    return share_a_source(checker, conflict) || (!frees && conflict->discipline)
-               ? LIKELY
-               : possible(REASON_MANY_OBJECTS);
-}
-
 struct verdict judge_teardown(struct checker *checker, struct moment teardown, struct moment use)
 {
     struct threads *threads = checker->threads;
@@ -493,8 +210,8 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
         if (conflict->classes[side]->own & OWN_FRESH)
             verdict = weaker(
                 verdict, claim(REASON_UNPUBLISHED, !(conflict->classes[side]->own & OWN_UNPROVED)));
-    struct verdict evidence = weaker(by_thread_kinds(checker->threads, a->moment, b->moment),
-                                     by_evidence(checker, conflict));
+    struct verdict evidence =
+        weaker(by_kinds_of_sides(checker, conflict), by_evidence(checker, conflict));
     if (verdict.level == LEVEL_SAFE || evidence.level < conflict->lowest)
         return weaker(verdict, evidence);
     struct order order =
@@ -510,8 +227,8 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
     if (verdict.level == LEVEL_LIKELY)
         verdict = judge_turns(checker, a->moment, b->moment);
     static struct verdict (*const guesses[])(struct checker *, const struct conflict *) = {
-        by_recursive_division, by_set_up,    by_element_set_up,
-        by_double_buffer,      by_busy_flag, by_pause};
+        by_recursive_division, by_set_up, by_element_set_up,   by_double_buffer,
+        by_busy_flag,          by_pause,  by_refilled_argument};
     for (size_t i = 0; verdict.level == LEVEL_LIKELY && i < COUNT_OF(guesses); i++)
         verdict = guesses[i](checker, conflict);
     return verdict;

@@ -199,12 +199,54 @@ static uint32_t phi_renamings(struct locksets *locksets, block_id from, block_id
     return count;
 }
 
+static bool unlocks(const struct values *values, function_id function, term_id lock)
+{
+    struct range range = function_at(values->program, function)->values;
+    for (value_id id = range.first; id < range_end(range); id++) {
+        const struct value *call = value_at(values->program, id);
+        if (call->op == OP_CALL && call_effect(values, call) == EFFECT_UNLOCK &&
+            term_of(values->terms, argument_of(values->program, call, 0)) == lock)
+            return true;
+    }
+    return false;
+}
+
+/* A global's lock has no term. A walk that goes hand over hand from there knows it by its cursor.
+ */
+static lockset_id named_by_cursor(struct locksets *locksets, lockset_id held, block_id from,
+                                  block_id header)
+{
+    struct values *values = locksets->values;
+    const struct program *program = values->program;
+    struct lock_list locks = locks_in(locksets, held);
+    const struct target *newest =
+        target_at(values->memory, concrete_lock(locksets, locks.items[locks.count - 1].targets));
+    const struct object *home = object_at(values->memory, newest->object);
+    for (value_id id = block_at(program, header)->first;
+         newest->object && home->kind == OBJECT_GLOBAL && value_at(program, id)->op == OP_PHI; id++)
+        for (uint32_t i = 0; i < value_at(program, id)->number; i++) {
+            const struct value *start =
+                value_at(program, phi_value(program, value_at(program, id), i));
+            if (phi_block(program, value_at(program, id), i) != from || start->op != OP_GLOBAL ||
+                start->c != home->origin)
+                continue;
+            term_id name = term_plus(values->terms, term_of(values->terms, id), newest->offset);
+            if (!unlocks(values, block_at(program, header)->function, name))
+                continue;
+            lockset_draft(locksets, held)->items[locks.count - 1].term = name;
+            return lockset_commit(locksets);
+        }
+    return held;
+}
+
 lockset_id locks_along_edge(struct locksets *locksets, lockset_id held, block_id from, block_id to)
 {
     enum { MOST_PHIS = 16 };
     if (!held)
         return 0;
     struct terms *terms = locksets->values->terms;
+    if (to > from && locksets->values->cfg->blocks[to].loop == to)
+        held = named_by_cursor(locksets, held, from, to);
     struct renaming renamings[MOST_PHIS];
     uint32_t count = phi_renamings(locksets, from, to, renamings, MOST_PHIS);
     if (!count && to > from)

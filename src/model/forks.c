@@ -112,12 +112,13 @@ static bool shares_anything(const struct program *program)
     return false;
 }
 
-bool uses_pipes(const struct program *program)
+bool uses_pipes(const struct program *program, bool has_processes)
 {
     return program_function_named(program, "main") &&
            (program_function_named(program, "pipe") || program_function_named(program, "pipe2") ||
             program_function_named(program, "socketpair")) &&
-           shares_anything(program);
+           (has_processes ? shares_anything(program)
+                          : program_function_named(program, "pthread_create"));
 }
 
 bool uses_processes(struct program *program)

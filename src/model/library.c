@@ -135,10 +135,12 @@ static bool is_about_processes(const char *file)
 static bool bind_files(struct library *library, struct program *program, bool processes,
                        struct error *error)
 {
+    bool has_pipes = processes && uses_pipes(program, library->has_processes);
     id_vec open = unbound_functions(library, false), unbound = unbound_functions(library, true);
     for (const struct embedded_file *file = embedded_files; file->name; file++) {
         if (!ends_with(file->name, ".yaml") || is_about_processes(file->name) != processes ||
-            (processes && same_string(file->name, "pipes.yaml") && !uses_pipes(program)))
+            (processes &&
+             !(same_string(file->name, "pipes.yaml") ? has_pipes : library->has_processes)))
             continue;
         const struct config *config =
             config_parse(program->arena, file->name, file->data, file->size, error);
@@ -164,10 +166,9 @@ struct library *library_bind(struct program *program, const struct config *user,
     library->bindings = ARENA_ARRAY(arena, struct binding *, program->functions.count);
     bind_user_models(library, program);
     library->has_processes = uses_processes(program);
-    if ((library->has_processes && !bind_files(library, program, true, error)) ||
-        !bind_files(library, program, false, error))
+    if (!bind_files(library, program, true, error) || !bind_files(library, program, false, error))
         return NULL;
-    if (library->has_processes)
+    if (library->has_processes || uses_pipes(program, false))
         mark_handles(program, library);
     assume_threaded(program);
     return library;

@@ -8,7 +8,7 @@
 bool uses_processes(struct program *program);
 
 /* Whether models/pipes.yaml applies too. Most reads and writes order nothing that matters. */
-bool uses_pipes(const struct program *program);
+bool uses_pipes(const struct program *program, bool has_processes);
 
 /* handles.c: makes carriers of the integers that hold a process id, a descriptor or a System V id,
  * so that each points to what it names, as a thread's handle does. */

@@ -62,6 +62,32 @@ static token_id turn_claimed(struct threads *threads, block_id loop, block_id af
     return turn;
 }
 
+/* `while (!count) wait(...); count--;` is a lock if the count starts at 1 and nothing else is done.
+ */
+static token_id turn_counted_down(struct threads *threads, const struct evaluation *evaluation,
+                                  value_id load)
+{
+    const struct program *program = threads->program;
+    target_id count = concrete_lock(threads->paths->locksets,
+                                    datum_of(evaluation, value_at(program, load)->a).targets);
+    struct range range = function_at(program, function_of(program, load))->values;
+    bool takes = false;
+    for (value_id at = range.first; at < range_end(range); at++) {
+        if (writes_memory(value_at(program, at)) && write_step(threads->paths->idioms, at) >= 0)
+            return 0;
+        takes |= writes_memory(value_at(program, at));
+    }
+    int64_t start = 0;
+    bool starts_at_one = count && initial_number(threads->values, count, &start) && start == 1;
+    for (const struct write *write = NULL;
+         count && (write = next_write(threads->values, count, 1, write));)
+        starts_at_one |= value_at(program, write->value)->op == OP_STORE &&
+                         constant_value(threads->values, write->frame,
+                                        value_at(program, write->value)->b, &start) &&
+                         start == 1;
+    return takes && starts_at_one ? token_for(threads, TOKEN_TURN, 0, 0) : 0;
+}
+
 token_id turn_begun(struct threads *threads, path_node_id id, uint32_t successor)
 {
     const struct program *program = threads->program;
@@ -78,6 +104,9 @@ token_id turn_begun(struct threads *threads, path_node_id id, uint32_t successor
         flag && !spins && flag->observed[successor] == TO_ZERO
             ? turn_claimed(threads, loop, successors_of(program, block).items[successor])
             : 0;
+    if (flag && !spins && flag->observed[successor] == TO_NONZERO &&
+        function_of(program, flag->load) == function_of(program, node->last))
+        turn = turn_counted_down(threads, evaluation, flag->load);
     for (value_id at = block_at(program, loop)->first;
          !turn && at < block_at(program, cfg->blocks[loop].loop_last)->last; at++) {
         const struct value *test = value_at(program, at);

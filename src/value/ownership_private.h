@@ -30,7 +30,8 @@ struct ownership {
     VEC(struct publication) states;
     struct map handovers, joins; /* loop counter -> the call that hands over, or joins */
     struct map cursor_moves;     /* function -> the store that moves its cursor of a ring */
-    struct map set_ups;          /* (function, term of an object) -> where its set-up ends */
+    struct map next_slots; /* (function, term of a count) -> the call that starts its thread */
+    struct map set_ups;    /* (function, term of an object) -> where its set-up ends */
 };
 
 /* Analyses the function on first use. */
@@ -38,6 +39,9 @@ const struct function_ownership *ownership_of(struct ownership *ownership, funct
 void find_claims(struct ownership *ownership, function_id function);
 void find_ring_cursors(struct ownership *ownership, function_id function);
 void find_set_ups(struct ownership *ownership, function_id function);
+bool starts_thread(struct ownership *ownership, const struct value *call);
+void find_next_slots(struct ownership *ownership, function_id function);
+bool has_left_with_thread(struct ownership *ownership, value_id use, value_id pointer);
 bool is_set_up(struct ownership *ownership, value_id use, value_id pointer);
 /* The summary for a direct call to a body, else NULL. */
 const struct function_ownership *callee_ownership(struct ownership *ownership,

@@ -430,6 +430,7 @@ const struct function_ownership *ownership_of(struct ownership *ownership, funct
     size_t size = function->blocks.count * sizeof *flow.at_end;
     flow.at_end = arena_alloc(ownership->values->arena, size);
     find_claims(ownership, id);
+    find_next_slots(ownership, id);
     find_set_ups(ownership, id);
     find_ring_cursors(ownership, id);
     for (value_id at = function->values.first; at < range_end(function->values); at++)
@@ -464,7 +465,8 @@ unsigned own_at(struct ownership *ownership, value_id use, value_id pointer, uns
         own &= ~OWN_CURSOR;
     if (!(own & (OWN_FRESH | OWN_SLOT)))
         return own;
-    if (own & OWN_SLOT && !is_this_rounds(ownership, use, pointer))
+    if (own & OWN_SLOT &&
+        (!is_this_rounds(ownership, use, pointer) || has_left_with_thread(ownership, use, pointer)))
         own &= ~OWN_SLOT;
     struct publication state = ownership->states.items[ownership->state_at[use]];
     unsigned bit = ownership->root_bit[pointer];

@@ -11,7 +11,7 @@ static term_id object_term(struct terms *terms, value_id address)
     return term_base(terms, term_of(terms, address));
 }
 
-static bool starts_thread(struct ownership *ownership, const struct value *call)
+bool starts_thread(struct ownership *ownership, const struct value *call)
 {
     const struct function_ownership *callee = callee_ownership(ownership, call);
     return callee ? callee->creates : call_effect(ownership->values, call) == EFFECT_CREATE_THREAD;

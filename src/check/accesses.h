@@ -49,14 +49,15 @@ struct access_class {
     struct moment moment;
     uint32_t guards; /* see guards.h */
     member_id member;
-    term_id path; /* how its pointer is reached from a global, or picks one of two buffers */
+    member_id container; /* that the member's struct is, if the address says */
+    term_id path;        /* how its pointer is reached from a global, or picks one of two buffers */
     uint16_t flags, own;
     uint8_t kind;
     int8_t shift;
     uint8_t alone;
     uint8_t setting; /* enum setting */
 };
-_Static_assert(sizeof(struct access_class) == 32,
+_Static_assert(sizeof(struct access_class) == 36,
                "classes are hashed, so they must have no padding");
 
 struct class_member {
@@ -68,7 +69,7 @@ struct class_entry {
     struct access_class class;
     VEC(struct class_member) members; /* one per value and user's call */
     uint32_t next_alike;              /* plus one: a class that differs only in its guards */
-    bool called_both_ways; /* all its code runs with a lock, and without; set by discipline_of */
+    bool called_both_ways; /* all its code often runs with a lock, and without; see discipline.c */
 };
 
 #define SEVERAL_THREADS UINT32_MAX
@@ -94,7 +95,8 @@ struct access_index {
     VEC(id_vec) extents_of; /* by object */
     size_t source_count;    /* distinct values */
 
-    struct map embeddings; /* type -> how many members have it */
+    struct map locked_calls; /* (call, struct whose lock its function holds there) */
+    struct map embeddings;   /* type -> how many members have it */
     struct map extent_of, sources, blurred_objects, class_of, members, guards_of;
     struct intern_table guard_lists;
     VEC(struct guard) guard_draft;

@@ -1,6 +1,7 @@
 #include "check/checks.h"
 
 #include "check/accesses.h"
+#include "check/discipline.h"
 #include "check/guarded_code.h"
 #include "check/pauses.h"
 #include "check/remote.h"
@@ -85,6 +86,7 @@ struct checker *run_checks(struct threads *threads, struct check_options options
     find_pauses(checker);
     find_remote_visits(checker);
     checker->accesses = index_accesses(checker);
+    find_locked_calls(checker);
     report->thread_count = threads->threads.count - 1;
     report->access_count = checker->accesses->source_count;
 

@@ -116,6 +116,14 @@ static unsigned nesting_of(const struct checker *checker, const struct access *a
                                                                                      : 0;
 }
 
+static member_id container_of(const struct checker *checker, const struct access *access)
+{
+    const struct value *field = value_at(checker->program, access->address);
+    return field->op == OP_FIELD && is_of_common_part(checker, access->member)
+               ? address_member(checker->program, field->a)
+               : 0;
+}
+
 static uint8_t setting_of(const struct checker *checker, const struct access *access)
 {
     bool has_assembly = map_get(&checker->paths->idioms->assembly_users,
@@ -189,6 +197,7 @@ const struct extent *folded_extent(struct checker *checker, uint32_t id)
     for (uint32_t i = 0; i < extent->accesses.count; i++) {
         const struct access *access = access_at(checker, extent->accesses.items[i]);
         struct access_class class = {.member = access->member,
+                                     .container = container_of(checker, access),
                                      .path = path_of(checker, access, is_one_object),
                                      .flags = access->flags,
                                      .own = access->own,

@@ -9,6 +9,7 @@ struct census {
     struct checker *checker;
     struct extent *extent;
     bool is_foreign, is_one_object, has_own_lock;
+    member_id own_lock;
     set_id writers_locks; /* targets */
     struct map *sites;    /* value -> the ways in which it runs */
     int64_t counts[BOTH_WAYS + 1];
@@ -26,18 +27,23 @@ static void note_writer(struct census *census, const struct access_class *class)
     census->has_own_lock |= holds_own_lock(census->checker, class);
     if (census->is_foreign && class->flags & ACCESS_STAND_IN)
         return;
-    for (uint32_t i = 0; i < guards.count; i++)
+    for (uint32_t i = 0; i < guards.count; i++) {
         census->writers_locks = set_union(&census->checker->memory->sets, census->writers_locks,
                                           guards.items[i].targets);
+        if (guards.items[i].tie && guards.items[i].member)
+            census->own_lock = guards.items[i].member;
+    }
 }
 
-/* Around one of many objects, a lock that only readers hold is held for something else. In a
- * caller's object, so may be one that is neither its own nor a global. */
+/* Around one of many objects, a lock that only readers hold is held for something else. So is any
+ * other lock if the object has its own, and in a caller's object any that is not a global. */
 static bool is_meant_for_data(const struct census *census, const struct guard *guard)
 {
     struct checker *checker = census->checker;
     if (guard->tie)
         return true;
+    if (census->own_lock)
+        return guard->member == census->own_lock;
     if (census->is_foreign && !guard->path && !concrete_lock(checker->locksets, guard->targets))
         return false;
     return census->is_one_object || !guard->targets ||
@@ -72,6 +78,37 @@ static void count_sites(struct census *census, const struct class_entry *entry)
     }
 }
 
+/* Whether most calls of a function hold a lock of the struct that it touches. */
+static bool is_mostly_called_locked(const struct census *census, const struct access *access)
+{
+    struct checker *checker = census->checker;
+    const id_vec *calls = &checker->values->calls_to[function_of(checker->program, access->value)];
+    type_id owner = member_at(checker->program, access->member)->owner;
+    uint32_t locked = 0;
+    for (uint32_t i = 0; access->member && i < calls->count; i++)
+        locked += map_get(&checker->accesses->locked_calls, pair_key(calls->items[i], owner));
+    return 2 * locked > calls->count;
+}
+
+void find_locked_calls(struct checker *checker)
+{
+    for (path_node_id id = 1; id < checker->paths->nodes.count; id++) {
+        const struct path_node *node = node_at(checker->paths, id);
+        struct lock_list locks = locks_in(checker->locksets, node->locks);
+        for (uint32_t i = 0; i < locks.count; i++)
+            if (locks.items[i].member)
+                map_add(checker->arena, &checker->accesses->locked_calls,
+                        pair_key(node->last,
+                                 member_at(checker->program, locks.items[i].member)->owner));
+    }
+}
+
+static bool serves_two_kinds(const struct census *census, struct class_member member)
+{
+    return *ways_of(census, member) == BOTH_WAYS &&
+           !is_mostly_called_locked(census, access_at(census->checker, member.access));
+}
+
 static void take_census(struct census *census)
 {
     struct class_entry *entries = census->extent->classes.items;
@@ -85,8 +122,7 @@ static void take_census(struct census *census)
     for (uint32_t i = 0; i < count; i++) {
         entries[i].called_both_ways = true;
         for (uint32_t j = 0; j < entries[i].members.count; j++)
-            entries[i].called_both_ways &=
-                *ways_of(census, entries[i].members.items[j]) == BOTH_WAYS;
+            entries[i].called_both_ways &= serves_two_kinds(census, entries[i].members.items[j]);
     }
 }
 

@@ -11,6 +11,7 @@ enum discipline {
     NEARLY_ALWAYS_GUARDED, /* but not merely by code that is called both with a lock and without */
 };
 
+void find_locked_calls(struct checker *checker);
 /* Of a folded extent. */
 enum discipline discipline_of(struct checker *checker, struct extent *extent);
 #endif

@@ -123,7 +123,7 @@ static bool mixes_common_parts(const struct checker *checker, const struct confl
     enum object_kind kind = object_of(checker->memory, conflict->extents[0]->target)->kind;
     return (kind == OBJECT_WORLD ||
             (kind != OBJECT_GLOBAL && a->flags & b->flags & ACCESS_AMBIGUOUS)) &&
-           !have_one_path(conflict) &&
+           !have_one_path(conflict) && !(a->container && a->container == b->container) &&
            (is_of_common_part(checker, a->member) || is_of_common_part(checker, b->member));
 }
 

@@ -138,6 +138,14 @@ static set_id without_task_results(struct checker *checker, set_id set)
     return rest ? rest : set;
 }
 
+/* A std::string that is moved seems to give away the short buffer inside itself. */
+static bool is_stolen_buffer(const struct program *program, const struct access *access)
+{
+    return access->flags & ACCESS_AMBIGUOUS &&
+           (is_in_header(program, access->value, "/bits/basic_string.h") ||
+            is_in_header(program, access->value, "/bits/char_traits.h"));
+}
+
 /* A blurred access can be likely only by its member, so it is compared once, in the MERGED world.
  * Its entries under each of its objects serve the lower level alone. */
 void add_access(struct checker *checker, struct access access, set_id set, struct call_access sized)
@@ -163,6 +171,11 @@ void add_access(struct checker *checker, struct access access, set_id set, struc
         }
         if (!size || (blurred && !thorough))
             continue;
+        if (object.kind == OBJECT_STACK && is_stolen_buffer(checker->program, &access)) {
+            add_to_extent(checker, target_plain(checker->memory, targets.items[i]), size,
+                          add_record(checker, access, ACCESS_DOUBTFUL));
+            continue;
+        }
         id = id ? id : add_record(checker, access, blurred ? ACCESS_DOUBTFUL : 0);
         member_id member = object.kind == OBJECT_WORLD
                                ? member_containing(checker->program, object.layout, target->offset)

@@ -111,6 +111,33 @@ struct verdict by_kept_element(struct checker *checker, const struct conflict *c
     return kept ? possible(REASON_PARTITIONED) : LIKELY;
 }
 
+/* The same, where the element is picked by code that is not followed, such as std::ref's. */
+struct verdict by_carried_element(struct checker *checker, const struct conflict *conflict)
+{
+    struct memory *memory = checker->memory;
+    for (int side = 0; side < 2; side++) {
+        const struct access_class *class = conflict->classes[side];
+        const struct thread *thread = thread_at(checker->threads, class->moment.thread);
+        const struct target *place = side_target(checker, conflict, side);
+        target_id record = set_only(&memory->sets, thread->argument.targets);
+        if (class->own || class->guards || class->flags & (ACCESS_DIRECT | ACCESS_FROM_GLOBAL) ||
+            !place->stride || !record || !(thread->argument.own & OWN_LOCAL) ||
+            is_singleton(checker->values, target_at(memory, record)->object))
+            return LIKELY;
+        struct id_list carried = set_items(
+            &memory->sets, pointers_load(checker->values->pointers,
+                                         set_single(&memory->sets, target_anywhere(memory, record)),
+                                         POINTER_SIZE, 0));
+        bool is_carried = false;
+        for (uint32_t i = 0; i < carried.count; i++)
+            is_carried |= target_at(memory, carried.items[i])->object == place->object &&
+                          target_at(memory, carried.items[i])->stride == place->stride;
+        if (!is_carried || place->stride <= conflict->extents[side]->size)
+            return LIKELY;
+    }
+    return possible(REASON_PARTITIONED);
+}
+
 /* A loop fills in an element and then starts its thread. Its other threads come to that element
  * only if they stray from their own, and a pointer that was passed around does not show that. */
 struct verdict by_element_set_up(struct checker *checker, const struct conflict *conflict)

@@ -227,8 +227,8 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
     if (verdict.level == LEVEL_LIKELY)
         verdict = judge_turns(checker, a->moment, b->moment);
     static struct verdict (*const guesses[])(struct checker *, const struct conflict *) = {
-        by_recursive_division, by_set_up, by_element_set_up,   by_double_buffer,
-        by_busy_flag,          by_pause,  by_refilled_argument};
+        by_recursive_division, by_set_up, by_element_set_up,    by_double_buffer,
+        by_busy_flag,          by_pause,  by_refilled_argument, by_carried_element};
     for (size_t i = 0; verdict.level == LEVEL_LIKELY && i < COUNT_OF(guesses); i++)
         verdict = guesses[i](checker, conflict);
     return verdict;

@@ -33,6 +33,7 @@ struct verdict by_maker(struct checker *checker, const struct conflict *conflict
                         struct order order);
 struct verdict by_partition(struct checker *checker, const struct conflict *conflict);
 struct verdict by_refilled_argument(struct checker *checker, const struct conflict *conflict);
+struct verdict by_carried_element(struct checker *checker, const struct conflict *conflict);
 struct verdict by_kept_element(struct checker *checker, const struct conflict *conflict);
 struct verdict by_element_set_up(struct checker *checker, const struct conflict *conflict);
 struct verdict by_recursive_division(struct checker *checker, const struct conflict *conflict);

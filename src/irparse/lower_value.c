@@ -229,6 +229,18 @@ static void normalise_binary(struct lowering *lowering, struct value *value, LLV
     }
 }
 
+/* The optimiser spells `(long)(int)x` as two shifts. Like other casts, it is dropped. */
+static bool is_sign_extension(LLVMValueRef source)
+{
+    if (!LLVMIsAInstruction(source) || LLVMGetInstructionOpcode(source) != LLVMAShr)
+        return false;
+    LLVMValueRef shifted = LLVMGetOperand(source, 0), distance = LLVMGetOperand(source, 1);
+    return LLVMIsAInstruction(shifted) && LLVMGetInstructionOpcode(shifted) == LLVMShl &&
+           LLVMGetOperand(shifted, 1) == distance && LLVMIsAConstantInt(distance) &&
+           LLVMGetIntTypeWidth(LLVMTypeOf(source)) == 64 &&
+           LLVMConstIntGetZExtValue(distance) == 32;
+}
+
 static uint8_t comparison_of(LLVMIntPredicate predicate)
 {
     static const uint8_t outcomes[] = {
@@ -402,6 +414,8 @@ value_id lower_operation(struct lowering *lowering, LLVMValueRef source, LLVMOpc
             break;
         return lower_two_operands(lowering, source, opcode, flags);
     default:
+        if (is_sign_extension(source))
+            return operand(lowering, LLVMGetOperand(source, 0), 0);
         if (opcode == LLVMShl || binary_of(opcode) != BINARY_OTHER)
             return lower_two_operands(lowering, source, opcode, flags);
     }

@@ -63,8 +63,10 @@ static unsigned ways_joined(struct threads *threads, const struct thread *thread
             continue;
         value_id handle = model_argument(threads->program, value_at(threads->program, site.call),
                                          site.model->object);
-        if (set_has(&values->memory->sets, points_to(values->pointers, site.frame, handle),
-                    thread->handle_object))
+        set_id handles = points_to(values->pointers, site.frame, handle);
+        if (site.model->by_address)
+            handles = pointers_load(values->pointers, handles, POINTER_SIZE, 0);
+        if (set_has(&values->memory->sets, handles, thread->handle_object))
             ways |= sets_may_alias(values->memory, thread->handle_address,
                                    points_to(values->pointers, site.frame,
                                              handle_place(threads->program, site.call, site.model)))

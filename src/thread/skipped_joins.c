@@ -63,6 +63,16 @@ static bool reaches_end_of_container(const struct program *program, const struct
            !is_zero(value_at(program, test->b));
 }
 
+/* The threads whose handle a branch finds to be zero, as `joinable` does. */
+static set_id absent_threads(struct threads *threads, path_node_id id, uint32_t successor)
+{
+    const struct path_node *node = node_at(threads->paths, id);
+    value_id load =
+        load_found_zero(threads->program, value_at(threads->program, node->last)->block, successor);
+    const struct evaluation *evaluation = &instance_at(threads->paths, node->instance)->evaluation;
+    return load ? datum_of(evaluation, load).targets : 0;
+}
+
 set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t successor)
 {
     const struct program *program = threads->program;
@@ -88,10 +98,13 @@ set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t succes
                          cfg->blocks[next.items[successor]].tree_size > 2);
     /* An optimised loop is entered through a copy of its test. */
     bool guards_loop = cfg->blocks[next.items[!successor]].loop == next.items[!successor];
-    if ((has_own_code && !guards_loop) || next.items[!successor] <= branch->block)
+    if (next.items[!successor] <= branch->block)
         return 0;
+
     set_id skipped = set_subtract(
         sets, map_get(&threads->joins_ahead, pair_key(frame, next.items[!successor])), ahead);
+    if (has_own_code && !guards_loop)
+        return set_intersect(sets, skipped, absent_threads(threads, node, successor));
     return tests_state(program, branch) ? skipped
            : loop
                ? 0

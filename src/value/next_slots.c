@@ -56,26 +56,49 @@ static void note_start(struct ownership *ownership, function_id function, value_
                        term_id count)
 {
     struct values *values = ownership->values;
-    if (!count || map_get(&ownership->next_slots, pair_key(function, count)) ||
-        !is_count(values, function, count))
+    if (!count || !is_count(values, function, count))
         return;
-    map_put(values->arena, &ownership->next_slots, pair_key(function, count), start);
+    map_add(values->arena, &ownership->next_slots, pair_key(function, count));
     for (value_id id = function_at(values->program, function)->values.first; id < start; id++)
         if (term_of(values->terms, id) == count)
             ownership->origin[id] |= OWN_SLOT | OWN_TICKET | OWN_UNPROVED;
+}
+
+static term_id index_handed_over(struct ownership *ownership, value_id id)
+{
+    const struct program *program = ownership->values->program;
+    const struct value *call = value_at(program, id);
+    return call->op == OP_CALL && starts_thread(ownership, call)
+               ? index_of(ownership->values->terms,
+                          argument_of(program, call, (uint32_t)call->number - 1))
+               : 0;
 }
 
 void find_next_slots(struct ownership *ownership, function_id function)
 {
     struct values *values = ownership->values;
     struct range range = function_at(values->program, function)->values;
-    for (value_id id = range.first; id < range_end(range); id++) {
-        const struct value *call = value_at(values->program, id);
-        if (call->op == OP_CALL && starts_thread(ownership, call))
-            note_start(ownership, function, id,
-                       index_of(values->terms,
-                                argument_of(values->program, call, (uint32_t)call->number - 1)));
+    for (value_id id = range.first; id < range_end(range); id++)
+        note_start(ownership, function, id, index_handed_over(ownership, id));
+}
+
+/* After a start, only a pointer that is taken anew, once the count has moved, is the creator's. */
+static bool follows_start(struct ownership *ownership, value_id use, value_id pointer,
+                          term_id count)
+{
+    const struct program *program = ownership->values->program;
+    struct terms *terms = ownership->values->terms;
+    while (value_at(program, pointer)->op == OP_FIELD ||
+           value_at(program, pointer)->op == OP_OFFSET)
+        pointer = value_at(program, pointer)->a;
+    bool has_moved = false;
+    for (value_id id = use; id-- > function_at(program, function_of(program, use))->values.first;) {
+        if (index_handed_over(ownership, id) == count)
+            return pointer < id || !has_moved;
+        has_moved |= value_at(program, id)->op == OP_STORE &&
+                     counts_up(terms, term_of(terms, value_at(program, id)->b), count);
     }
+    return false;
 }
 
 bool has_left_with_thread(struct ownership *ownership, value_id use, value_id pointer)
@@ -84,12 +107,10 @@ bool has_left_with_thread(struct ownership *ownership, value_id use, value_id po
     function_id function = function_of(ownership->values->program, use);
     for (term_id id = term_of(terms, pointer); term_at(terms, id)->kind >= TERM_LOAD;
          id = term_at(terms, id)->a) {
-        value_id start = term_at(terms, id)->kind == TERM_INDEX
-                             ? map_get(&ownership->next_slots,
-                                       pair_key(function, term_base(terms, term_at(terms, id)->b)))
-                             : 0;
-        if (start)
-            return use > start;
+        term_id count = term_base(terms, term_at(terms, id)->b);
+        if (term_at(terms, id)->kind == TERM_INDEX &&
+            map_get(&ownership->next_slots, pair_key(function, count)))
+            return follows_start(ownership, use, pointer, count);
     }
     return false;
 }

@@ -30,8 +30,9 @@ struct ownership {
     VEC(struct publication) states;
     struct map handovers, joins; /* loop counter -> the call that hands over, or joins */
     struct map cursor_moves;     /* function -> the store that moves its cursor of a ring */
-    struct map next_slots; /* (function, term of a count) -> the call that starts its thread */
-    struct map set_ups;    /* (function, term of an object) -> where its set-up ends */
+    struct map reached_objects;  /* a cache; see back_pointers.c */
+    struct map next_slots;       /* (function, term of a count); see next_slots.c */
+    struct map set_ups;          /* (function, term of an object) -> where its set-up ends */
 };
 
 /* Analyses the function on first use. */
@@ -39,6 +40,7 @@ const struct function_ownership *ownership_of(struct ownership *ownership, funct
 void find_claims(struct ownership *ownership, function_id function);
 void find_ring_cursors(struct ownership *ownership, function_id function);
 void find_set_ups(struct ownership *ownership, function_id function);
+bool leads_back_to(struct ownership *ownership, value_id loaded, value_id root);
 bool starts_thread(struct ownership *ownership, const struct value *call);
 void find_next_slots(struct ownership *ownership, function_id function);
 bool has_left_with_thread(struct ownership *ownership, value_id use, value_id pointer);

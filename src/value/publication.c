@@ -63,6 +63,17 @@ static uint64_t contents_bit(uint64_t bit)
     return bit & roots ? bit << 1 : bit;
 }
 
+/* The bits that are published along with a value. */
+static uint64_t bits_behind(const struct flow *flow, value_id value)
+{
+    uint64_t bit = bit_of(flow, value);
+    bool is_loaded = bit && bit == contents_bit(bit);
+    return is_loaded &&
+                   leads_back_to(flow->ownership, value, flow->root_value[__builtin_ctzll(bit) / 2])
+               ? bit | bit >> 1
+               : bit;
+}
+
 static void add_root(struct flow *flow, value_id id)
 {
     if (flow->bit_count == ROOT_BITS)
@@ -224,11 +235,12 @@ static void apply_model(struct flow *flow, struct publication *state, const stru
                  contents_bit(bit_of(flow, model_argument(program, call, model->copies_from))),
                  model_argument(program, call, model->copies_to));
     for (unsigned i = 0; model->does != EFFECT_CALL && i < model->passes_count; i++)
-        publish(flow, state, bit_of(flow, model_argument(program, call, model->passes[i])), false);
+        publish(flow, state, bits_behind(flow, model_argument(program, call, model->passes[i])),
+                false);
     publish(flow, state, contents_bit(bit_of(flow, model_argument(program, call, model->sends))),
             true);
     if (model->does == EFFECT_PUT)
-        publish(flow, state, bit_of(flow, model_argument(program, call, model->value)), true);
+        publish(flow, state, bits_behind(flow, model_argument(program, call, model->value)), true);
     /* A result that is an argument is no longer followed. */
     publish(flow, state, bit_of(flow, model_argument(program, call, model->returns_inside)), false);
     flow->summary->creates |= model->does == EFFECT_CREATE_THREAD;
@@ -268,14 +280,15 @@ static void apply_call(struct flow *flow, struct publication *state, const struc
                          ? MIN(function_at(program, function)->parameter_count, TRACKED_PARAMETERS)
                          : 0;
     for (uint32_t i = 0; i < call->number; i++) {
-        uint64_t bit = bit_of(flow, argument_of(program, call, i));
+        value_id argument = argument_of(program, call, i);
         if (i >= known) {
-            publish(flow, state, bit, false);
+            publish(flow, state, bits_behind(flow, argument), false);
             continue;
         }
         for (unsigned deep = 0; deep < 2; deep++)
             if (callee->parameters.stored >> (2 * i + deep) & 1)
-                publish(flow, state, deep ? contents_bit(bit) : bit,
+                publish(flow, state,
+                        deep ? contents_bit(bit_of(flow, argument)) : bits_behind(flow, argument),
                         callee->parameters.handed >> (2 * i + deep) & 1);
     }
 }
@@ -354,7 +367,10 @@ static void apply_value(struct flow *flow, struct publication *state, value_id i
             publish(flow, state, bit_of(flow, value->b), false);
             return;
         }
-        store_in(flow, state, bit_of(flow, value->b), value->a);
+        bool stays_inside =
+            contents_bit(bit_of(flow, value->a)) == contents_bit(bit_of(flow, value->b));
+        if (!stays_inside)
+            store_in(flow, state, bits_behind(flow, value->b), value->a);
         if (value->flags & VALUE_ATOMIC)
             synchronise(flow, state);
     } else if (value->op == OP_CALL) {

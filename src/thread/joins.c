@@ -53,6 +53,15 @@ static struct trip trip_of(struct threads *threads, const struct evaluation *eva
 
 enum { JOINED_IN_PLACE = 1, JOINED_THROUGH_COPY = 2 };
 
+/* `first = t; create(&t); join(first);` */
+static bool is_read_before_a_start(const struct values *values, value_id handle, value_id join)
+{
+    for (value_id id = handle; value_at(values->program, handle)->op == OP_LOAD && id < join; id++)
+        if (call_effect(values, value_at(values->program, id)) == EFFECT_CREATE_THREAD)
+            return true;
+    return false;
+}
+
 static unsigned ways_joined(struct threads *threads, const struct thread *thread)
 {
     unsigned ways = 0;
@@ -67,9 +76,11 @@ static unsigned ways_joined(struct threads *threads, const struct thread *thread
         if (site.model->by_address)
             handles = pointers_load(values->pointers, handles, POINTER_SIZE, 0);
         if (set_has(&values->memory->sets, handles, thread->handle_object))
-            ways |= sets_may_alias(values->memory, thread->handle_address,
-                                   points_to(values->pointers, site.frame,
-                                             handle_place(threads->program, site.call, site.model)))
+            ways |= !is_read_before_a_start(values, handle, site.call) &&
+                            sets_may_alias(
+                                values->memory, thread->handle_address,
+                                points_to(values->pointers, site.frame,
+                                          handle_place(threads->program, site.call, site.model)))
                         ? JOINED_IN_PLACE
                         : JOINED_THROUGH_COPY;
     }
@@ -163,7 +174,8 @@ static enum join_result join_one(struct threads *threads, struct lifetimes state
     if (set_has(&threads->sets, state.lost, id) || (!direct && address && !thread->handle_copied))
         return STILL_RUNNING;
     if (!set_has(&threads->sets, state.several, id)) {
-        bool same_place = address == thread->handle_address && (exact || only_candidate);
+        bool same_place = address == thread->handle_address &&
+                          ((exact && !thread->handle_copied) || only_candidate);
         bool exposed =
             object_of(threads->values->memory, set_only(&threads->values->memory->sets, address))
                 ->exposed;

@@ -156,6 +156,13 @@ static bool may_hold_pointers(const struct program *program, type_id id)
                                     : !id || type->kind != TYPE_SCALAR;
 }
 
+static value_id returned_argument(const struct flow *flow, const struct value *call)
+{
+    const struct binding *binding =
+        binding_of(flow->ownership->values->library, direct_callee(flow->program, call));
+    return binding ? model_argument(flow->program, call, binding->model->returns) : 0;
+}
+
 static void choose_root(struct flow *flow, value_id id)
 {
     enum { BITS_FOR_LOCALS = 44 };
@@ -175,12 +182,15 @@ static void choose_root(struct flow *flow, value_id id)
         ownership->origin[id] |= indirect ? indirect_origin(flow, id) : call_origin(flow, value);
         if (ownership->origin[id] & OWN_FRESH)
             add_root(flow, id);
+        else
+            ownership->root_bit[id] = ownership->root_bit[returned_argument(flow, value)];
     } else if (value->op == OP_PHI) {
         choose_phi_root(flow, id, value);
     } else if (is_address_arithmetic(value) ||
                (value->op == OP_BINARY && value->flags & VALUE_CARRIER)) {
         ownership->root_bit[id] = (uint8_t)from;
-    } else if (value->op == OP_LOAD && value->flags & VALUE_POINTER && from) {
+    } else if (value->op == OP_LOAD && from &&
+               (value->flags & VALUE_POINTER || any_targets(ownership->values, id))) {
         ownership->root_bit[id] = (uint8_t)(((from - 1) | 1) + 1);
     }
 }
@@ -241,8 +251,13 @@ static void apply_model(struct flow *flow, struct publication *state, const stru
             true);
     if (model->does == EFFECT_PUT)
         publish(flow, state, bits_behind(flow, model_argument(program, call, model->value)), true);
-    /* A result that is an argument is no longer followed. */
+    /* A pointer that comes back by another way is no longer followed. */
     publish(flow, state, bit_of(flow, model_argument(program, call, model->returns_inside)), false);
+    if (model->sets && !is_zero(value_at(program, model_argument(program, call, model->sets))))
+        store_in(flow, state, bit_of(flow, argument_of(program, call, 0)),
+                 model_argument(program, call, model->sets));
+    if (model->does == EFFECT_SET_SPECIFIC)
+        publish(flow, state, bits_behind(flow, model_argument(program, call, model->value)), false);
     flow->summary->creates |= model->does == EFFECT_CREATE_THREAD;
     flow->summary->joins |= model->does == EFFECT_JOIN_THREAD;
     flow->summary->forks |= is_fork(flow->ownership->values->library, call);
@@ -357,6 +372,26 @@ static bool is_retried_swap(struct flow *flow, value_id id)
     return true;
 }
 
+/* The arguments that a callee takes for private throughout. It may publish one by another name. */
+static uint64_t kept_private(struct flow *flow, const struct value *call)
+{
+    const struct function_ownership *callee = callee_ownership(flow->ownership, call);
+    uint64_t bits = 0;
+    for (uint32_t i = 0; callee && i < MIN(call->number, TRACKED_PARAMETERS); i++)
+        if (!(callee->parameters.stored >> 2 * i & 1))
+            bits |= bit_of(flow, argument_of(flow->program, call, i));
+    return callee && callee->synchronises ? bits : 0;
+}
+
+/* Each run of an allocation makes a new object, though `realloc` fills it with the old one's. */
+static void start_new_object(struct flow *flow, struct publication *state, value_id id)
+{
+    state->stored &= ~(3 * bit_of(flow, id));
+    state->handed &= ~(3 * bit_of(flow, id));
+    store_in(flow, state,
+             contents_bit(bit_of(flow, returned_argument(flow, value_at(flow->program, id)))), id);
+}
+
 static void apply_value(struct flow *flow, struct publication *state, value_id id)
 {
     const struct value *value = value_at(flow->program, id);
@@ -374,10 +409,14 @@ static void apply_value(struct flow *flow, struct publication *state, value_id i
         if (value->flags & VALUE_ATOMIC)
             synchronise(flow, state);
     } else if (value->op == OP_CALL) {
+        struct publication before = *state;
         apply_call(flow, state, value);
-        /* Each run of an allocation makes a new object. */
-        state->stored &= ~(3 * bit_of(flow, id));
-        state->handed &= ~(3 * bit_of(flow, id));
+        uint64_t aliased = kept_private(flow, value) & state->stored & ~before.stored;
+        if (aliased)
+            record_state(flow->ownership, id,
+                         (struct publication){before.stored | aliased, before.handed});
+        if (flow->ownership->origin[id] & OWN_FRESH)
+            start_new_object(flow, state, id);
     } else if (value->op == OP_PHI) {
         apply_phi(flow, state, id);
     } else if (value->op == OP_SELECT || value->op == OP_PARTS) {

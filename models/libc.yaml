@@ -130,7 +130,9 @@ functions:
   - {names: [getpwnam, getpwuid, getpwent], state: getpwnam, returns_state: true}
   - {names: [getgrnam, getgrgid, getgrent], state: getgrnam, returns_state: true}
   - {names: [getservbyname, getservbyport], state: getservbyname, returns_state: true}
-  - {names: [getopt, getopt_long, getopt_long_only], state: getopt}
+  - {names: [getopt], state: getopt}
+  - {names: [getopt_long, getopt_long_only], state: getopt, writes_through: 4}
+  - {names: [ioctl, fcntl, fcntl64, prctl, syscall], may_write: 2}
   - {names: [drand48, lrand48, mrand48, srand48], state: drand48}
   - {names: [setenv, unsetenv, putenv], state: setenv, state_is_locked: true}
   - {names: [rand, srand], state: rand, state_is_locked: true}
@@ -144,7 +146,7 @@ functions:
 
   # These touch nothing that the program can see.
   - names: [abs, labs, llabs, alarm, clock, close, closedir, closelog, openlog, difftime, dup, dup2,
-            epoll_create, epoll_create1, eventfd, fcntl, fcntl64, feof,
+            epoll_create, epoll_create1, eventfd, feof,
             ferror, clearerr, ffs, fileno, flock, fork, fseeko, fsync,
             fdatasync, ftell, ftello, ftruncate, getc, getchar, getegid, geteuid, getgid, getpid,
             getppid, gettid, getuid, getpagesize, htonl, htons, ntohl, ntohs, isatty, kill, listen,
@@ -156,7 +158,7 @@ functions:
             llvm.va_end, __errno_location, __h_errno_location, __ctype_*, acos, asin, atan, atan2,
             ceil, cos, cosf, exp, expf, fabs, floor, fmod, log, logf, log10, log2, pow, powf, round,
             sin, sinf, sqrt, sqrtf, tan, tanh, acosh, asinh, atanh, cbrt, cosh, sinh, erf, erfc, expm1,
-            hypot, ldexp, log1p, powl, sqrtl, div, ldiv, wcwidth, wcswidth, ioctl, prctl, syscall,
+            hypot, ldexp, log1p, powl, sqrtl, div, ldiv, wcwidth, wcswidth,
             daemon, dirfd, dlclose, dlerror, dup3, fchmod, fchown, ftruncate64, lockf, sendfile,
             sendfile64, mlock, mlockall, munlock, getpriority, setpriority, setgid, setgroups, setpgid,
             setsid, setuid, signalfd, clock_nanosleep, posix_fadvise, posix_fallocate, posix_spawn*,

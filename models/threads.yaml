@@ -60,9 +60,11 @@ functions:
   - {names: [pthread_key_create, __pthread_key_create, tss_create], does: call-later, function: 2, writes: [1]}
   - {names: [pthread_sigmask, sigprocmask], does: mask-signals}
 
+  - {names: [pthread_get*, pthread_attr_get*, sched_get*], may_write: 2}
+
   # The rest touch nothing that the program can see.
   - {names: [pthread_attr_*, pthread_mutexattr_*, pthread_condattr_*, pthread_rwlockattr_*,
              pthread_barrierattr_*, pthread_cond_init, pthread_self, pthread_equal, pthread_detach,
              pthread_testcancel, pthread_kill, pthread_yield, pthread_set*,
-             pthread_get*, pthread_key_delete, __pthread_*, sem_close, sem_unlink, sched_*, thrd_*,
+             pthread_key_delete, __pthread_*, sem_close, sem_unlink, sched_*, thrd_*,
              cnd_init, tss_delete]}

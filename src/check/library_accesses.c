@@ -23,10 +23,7 @@ static set_id own_heap(struct checker *checker, set_id set)
 static void add_indirect(struct checker *checker, struct access access, set_id array)
 {
     struct memory *memory = checker->memory;
-    if (value_at(checker->program, access.address)->op != OP_FIELD)
-        array =
-            set_apply(memory, array, &(struct value){.op = OP_INDEX, .number = POINTER_SIZE}, true);
-    set_id buffers = pointers_load(checker->values->pointers, array, POINTER_SIZE, 0);
+    set_id buffers = buffers_behind(checker->values, access.address, array);
     target_id only = set_only(&memory->sets, buffers);
     bool is_global =
         only && object_of(memory, only)->kind == OBJECT_GLOBAL && is_exact(target_at(memory, only));

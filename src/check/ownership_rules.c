@@ -45,6 +45,17 @@ bool arguments_differ(struct checker *checker, thread_id first, thread_id second
            ((a.own | b.own) & (OWN_FRESH | OWN_TICKET) && !((a.own | b.own) & OWN_SLOT));
 }
 
+/* Whether two accesses to elements of the same number stay within one stride between them. */
+static bool fit_one_element(const struct checker *checker, const struct conflict *conflict)
+{
+    const struct target *a = side_target(checker, conflict, 0),
+                        *b = side_target(checker, conflict, 1);
+    int64_t start = MIN(a->offset, b->offset),
+            end = MAX((int64_t)a->offset + conflict->extents[0]->size,
+                      (int64_t)b->offset + conflict->extents[1]->size);
+    return !a->stride || !b->stride || (a->stride == b->stride && end - start <= a->stride);
+}
+
 struct verdict by_partition(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
@@ -61,7 +72,7 @@ struct verdict by_partition(struct checker *checker, const struct conflict *conf
                                     ->evaluation.frame] <= 1 &&
             !checker->values->cfg->blocks[loop_of(checker->values->cfg, thread->creation)]
                  .outer_loop;
-        bool proved = a->moment.thread == b->moment.thread &&
+        bool proved = a->moment.thread == b->moment.thread && fit_one_element(checker, conflict) &&
                       !((either | thread->argument.own) & OWN_UNPROVED) &&
                       (thread->argument.own & OWN_SLOT
                            ? one_loop && !((a->flags | b->flags) & ACCESS_BY_LIBRARY)

@@ -128,12 +128,32 @@ static bool enters_other_state(const struct program *program, const struct value
            (write->op != OP_UPDATE || write->detail == BINARY_REPLACE);
 }
 
-static void mark_signals(struct finder *finder, struct id_list targets, int32_t awaited)
+/* The bits that a test looks at, as in `while (!(state & READY))`, or 0. */
+static int32_t awaited_bits(const struct program *program, const struct value *test, value_id read)
+{
+    const struct value *masked = test->op == OP_COMPARE ? value_at(program, test->a) : test;
+    return masked->op == OP_BINARY && masked->detail == BINARY_AND && masked->a == read &&
+                   !(masked->flags & VALUE_BOOLEAN) &&
+                   value_at(program, masked->b)->op == OP_CONSTANT
+               ? (int32_t)value_at(program, masked->b)->number
+               : 0;
+}
+
+static bool sets_other_bits(const struct program *program, const struct value *write, int32_t bits)
+{
+    const struct value *update = write->op == OP_UPDATE ? write : value_at(program, write->b);
+    const struct value *added = value_at(program, update->b);
+    return bits && (update->op == OP_UPDATE || update->op == OP_BINARY) &&
+           update->detail == BINARY_OR && added->op == OP_CONSTANT && !(added->number & bits);
+}
+
+static void mark_signals(struct finder *finder, struct id_list targets, int32_t awaited,
+                         int32_t bits)
 {
     uint8_t *roles = finder->idioms->roles;
     for (uint32_t i = 0; i < targets.count; i++) {
         if (!map_add(finder->values->arena, &finder->marked_targets,
-                     pair_key(targets.items[i], (uint32_t)awaited)))
+                     pair_key(targets.items[i], (uint32_t)(bits ? ~bits : awaited))))
             continue;
         for (const struct write *write = NULL;
              (write = next_write(finder->values, targets.items[i], 1, write));) {
@@ -141,7 +161,8 @@ static void mark_signals(struct finder *finder, struct id_list targets, int32_t 
             bool relaxed = store->flags & VALUE_ATOMIC &&
                            !has_order(finder->program, write->value, VALUE_RELEASE);
             if (writes_memory(store) && !relaxed && !roles[write->value] &&
-                !enters_other_state(finder->program, store, awaited))
+                !enters_other_state(finder->program, store, awaited) &&
+                !sets_other_bits(finder->program, store, bits))
                 roles[write->value] = ROLE_SIGNAL;
         }
     }
@@ -226,7 +247,8 @@ static void examine_branch(struct finder *finder, block_id block)
     uint32_t equal = (test->detail == COMPARE_UNEQUAL) != negated;
     bool leaves_if_equal =
         loop && !in_loop(finder->values->cfg, successors_of(program, block).items[equal], loop);
-    mark_signals(finder, targets, leaves_if_equal ? awaited_state(program, test, read) : 0);
+    mark_signals(finder, targets, leaves_if_equal ? awaited_state(program, test, read) : 0,
+                 awaited_bits(program, test, read));
     map_put(finder->values->arena, &finder->idioms->flag_test_of, branch,
             VEC_PUSH(finder->values->arena, finder->idioms->flag_tests, flag));
 }

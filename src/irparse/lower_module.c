@@ -150,10 +150,13 @@ static void lower_special_global(struct lowering *lowering, const char *name, LL
         LLVMValueRef row = LLVMGetOperand(table, i);
         if (!LLVMIsAConstantStruct(row) || LLVMGetNumOperands(row) < 2)
             continue;
-        if (same_string(name, "llvm.global_ctors")) {
-            function_id constructor = lower_scalar(lowering, LLVMGetOperand(row, 1)).function;
-            if (constructor)
-                ids_add(program->arena, &program->constructors, constructor);
+        id_vec *list = same_string(name, "llvm.global_ctors")   ? &program->constructors
+                       : same_string(name, "llvm.global_dtors") ? &program->destructors
+                                                                : NULL;
+        if (list) {
+            function_id function = lower_scalar(lowering, LLVMGetOperand(row, 1)).function;
+            if (function)
+                ids_add(program->arena, list, function);
         } else if (same_string(name, "llvm.global.annotations")) {
             struct initial subject = lower_scalar(lowering, LLVMGetOperand(row, 0));
             struct annotation annotation = {.text = lower_string(lowering, LLVMGetOperand(row, 1)),

@@ -184,9 +184,9 @@ struct program {
     VEC(struct variable) variables;
     VEC(struct annotation) annotations; /* no placeholder */
     id_vec lists;
-    id_vec constructors;       /* run before main */
-    struct map variable_of;    /* value -> variable */
-    struct map function_named; /* exported symbols, by name */
+    id_vec constructors, destructors; /* run before main, and after it */
+    struct map variable_of;           /* value -> variable */
+    struct map function_named;        /* exported symbols, by name */
     struct map global_named;
     struct map source_record; /* (name, size) -> type from debug information */
     struct map layout_by_shape;

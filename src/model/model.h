@@ -80,7 +80,7 @@ struct model {
     unsigned *reads, *writes;
     unsigned reads_count, writes_count;
     unsigned size, prints, scans, copies_from, copies_to, sends, receives;
-    unsigned reads_through, writes_through, stream, closes;
+    unsigned may_write, reads_through, writes_through, stream, closes;
     unsigned returns, returns_inside, sets, allocates_into, frees;
     bool allocates, returns_state, state_is_locked;
     char *state;

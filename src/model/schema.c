@@ -87,6 +87,7 @@ static const cyaml_schema_field_t model_fields[] = {
     SWITCH(many),
     LIST(model, reads, argument),
     LIST(model, writes, argument),
+    ARGUMENT(may_write),
     ARGUMENT(reads_through),
     ARGUMENT(writes_through),
     ARGUMENT(stream),

@@ -336,6 +336,8 @@ struct paths *find_paths(struct values *values)
         add_root(paths, &paths->main_roots, pointers->constructors.items[i]);
     if (pointers->main)
         add_root(paths, &paths->main_roots, pointers->main);
+    for (uint32_t i = 0; i < pointers->destructors.count; i++)
+        add_root(paths, &paths->main_roots, pointers->destructors.items[i]);
     for (uint32_t i = 0; i < pointers->entries.count; i++)
         add_root(paths, &paths->entry_roots, pointers->entries.items[i]);
     while (paths->stale_instances.count)

@@ -69,6 +69,10 @@ static void add_entry_points(struct solver *solver, const id_vec *entries)
         if (has_body(pointers->library, program->constructors.items[i]))
             VEC_PUSH(solver->arena, pointers->constructors,
                      frame_for(solver, program->constructors.items[i], 0, 0));
+    for (uint32_t i = 0; pointers->main && i < program->destructors.count; i++)
+        if (has_body(pointers->library, program->destructors.items[i]))
+            VEC_PUSH(solver->arena, pointers->destructors,
+                     frame_for(solver, program->destructors.items[i], 0, 0));
     pointers->named_entries = entries->count > 0;
     for (uint32_t i = 0; i < entries->count; i++)
         add_entry(solver, entries->items[i]);

@@ -42,7 +42,7 @@ struct pointers {
     const struct library *library;
     struct memory memory;
     VEC(struct frame) frames;
-    id_vec constructors; /* frames; run first, then `main` */
+    id_vec constructors, destructors; /* frames; run before `main`, and after it */
     frame_id main;
     id_vec entries;        /* frames that a library's callers may use concurrently */
     bool named_entries;    /* the user chose them */

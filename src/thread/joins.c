@@ -97,6 +97,40 @@ static value_id process_id_place(const struct program *program, value_id fork)
     return 0;
 }
 
+static bool may_be_detached(struct threads *threads, const struct thread *thread)
+{
+    struct values *values = threads->values;
+    const struct program *program = threads->program;
+    const id_vec *calls = &values->calls_to[program_function_named(program, "pthread_detach")];
+    for (uint32_t i = 0; program_function_named(program, "pthread_detach") && i < calls->count; i++)
+        if (set_has(
+                &values->memory->sets,
+                any_targets(values, argument_of(program, value_at(program, calls->items[i]), 0)),
+                thread->handle_object))
+            return true;
+    function_id setter = program_function_named(program, "pthread_attr_setdetachstate");
+    set_id attributes =
+        any_targets(values, argument_of(program, value_at(program, thread->creation), 1));
+    for (uint32_t i = 0; setter && i < values->calls_to[setter].count; i++) {
+        const struct value *call = value_at(program, values->calls_to[setter].items[i]);
+        if (!is_zero(value_at(program, argument_of(program, call, 1))) &&
+            sets_may_alias(values->memory, any_targets(values, argument_of(program, call, 0)),
+                           attributes))
+            return true;
+    }
+    return false;
+}
+
+/* Whether each round of the innermost loop has an element of its own at this address. */
+static bool is_indexed_by_round(struct threads *threads, value_id use, value_id address)
+{
+    struct terms *terms = threads->values->terms;
+    const struct term *element = term_at(terms, term_base(terms, term_of(terms, address)));
+    const struct term *index =
+        element->kind == TERM_INDEX ? term_at(terms, term_base(terms, element->b)) : element;
+    return !loop_of(threads->values->cfg, use) || index->kind != TERM_BINARY;
+}
+
 void describe_creation(struct threads *threads, struct thread *thread, path_node_id node,
                        const struct model *model)
 {
@@ -115,6 +149,8 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
     if (model->ipc)
         thread->argument.own = OWN_SLOT;
     unsigned ways = ways_joined(threads, thread);
+    thread->join_is_doubtful =
+        may_be_detached(threads, thread) || !is_indexed_by_round(threads, thread->creation, place);
     thread->handle_copied = ways & JOINED_THROUGH_COPY;
     thread->has_sole_handle =
         ways == JOINED_IN_PLACE && concrete_lock(threads->paths->locksets, thread->handle_address);
@@ -148,8 +184,9 @@ struct lifetimes settle(struct threads *threads, struct lifetimes state, thread_
         return state;
     state.live = set_without(sets, state.live, id);
     state.several = set_without(sets, state.several, id);
-    state.unproved = result == JOINED ? set_without(sets, state.unproved, id)
-                                      : set_with(sets, state.unproved, id);
+    state.unproved = result == JOINED && !thread_at(threads, id)->join_is_doubtful
+                         ? set_without(sets, state.unproved, id)
+                         : set_with(sets, state.unproved, id);
     return state;
 }
 
@@ -286,6 +323,35 @@ static set_id loop_join_address(struct threads *threads, const struct evaluation
     return address;
 }
 
+/* A join that some rounds skip, or that two rounds may make on one handle, proves nothing. Nor does
+ * a bound that is stored to on the way to the loop. */
+static bool joins_each_round(struct threads *threads, const struct thread *thread,
+                             const struct counted_loop *counted)
+{
+    const struct program *program = threads->program;
+    const struct cfg *cfg = threads->values->cfg;
+    struct terms *terms = threads->values->terms;
+    block_id loop = value_at(program, counted->counter)->block, latch = cfg->blocks[loop].loop_last;
+    const struct term *bound = term_at(terms, term_base(terms, term_of(terms, counted->bound)));
+    bool starts_here = function_of(program, thread->creation) == block_at(program, loop)->function;
+    for (value_id id = starts_here ? thread->creation : block_at(program, loop)->first;
+         id < block_at(program, latch)->last; id++) {
+        const struct value *value = value_at(program, id);
+        if (bound->kind == TERM_LOAD && writes_memory(value) &&
+            term_of(terms, value->a) == bound->a)
+            return false;
+        if (call_effect(threads->values, value) != EFFECT_JOIN_THREAD ||
+            !in_loop(cfg, value->block, loop))
+            continue;
+        const struct model *model =
+            binding_of(threads->values->library, direct_callee(program, value))->model;
+        if (!dominates(cfg, value->block, latch) ||
+            !is_indexed_by_round(threads, id, handle_place(program, id, model)))
+            return false;
+    }
+    return true;
+}
+
 struct lifetimes after_skipping(struct threads *threads, struct lifetimes state, path_node_id node,
                                 set_id skipped)
 {
@@ -322,6 +388,8 @@ struct lifetimes after_skipping(struct threads *threads, struct lifetimes state,
             : direct && trip.known && !set_has(&threads->sets, state.several, open.items[i])
                 ? JOINED
                 : PROBABLY_JOINED;
+        if (result == JOINED && !joins_each_round(threads, thread, &counted))
+            result = PROBABLY_JOINED;
         state = settle(threads, state, open.items[i], result);
     }
     return state;

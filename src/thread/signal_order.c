@@ -112,6 +112,21 @@ static bool waits_just_once(struct threads *threads, const struct token *token)
     return waits == 1 && concrete_lock(threads->paths->locksets, token->targets);
 }
 
+/* A library call or a relaxed store may end a wait too. */
+static bool is_set_only_by_signals(const struct threads *threads, target_id flag)
+{
+    const struct idioms *idioms = threads->paths->idioms;
+    for (const struct write *write = NULL; (write = next_write(threads->values, flag, 1, write));) {
+        const struct value *store = value_at(threads->program, write->value);
+        bool is_plain_constant = store->op == OP_STORE && !(store->flags & VALUE_ATOMIC) &&
+                                 value_at(threads->program, store->b)->op == OP_CONSTANT;
+        if (idioms->roles[write->value] != ROLE_SIGNAL && !is_plain_constant &&
+            !(store->op == OP_STORE && is_zero(value_at(threads->program, store->b))))
+            return false;
+    }
+    return true;
+}
+
 static bool starts_unsignalled(struct threads *threads, const struct token *token)
 {
     target_id only = concrete_lock(threads->paths->locksets, token->targets);
@@ -119,7 +134,8 @@ static bool starts_unsignalled(struct threads *threads, const struct token *toke
     if (token->kind == TOKEN_SEMAPHORE)
         return only && initial_count(threads->paths->locksets, token->targets) == 0;
     return only && token->polarity == TO_NONZERO &&
-           initial_number(threads->values, only, &initial) && !initial;
+           initial_number(threads->values, only, &initial) && !initial &&
+           is_set_only_by_signals(threads, only);
 }
 
 /* Whether `a` waits for `b`'s thread in turn; -1 if `b` has already given that go-ahead. */

@@ -120,7 +120,8 @@ struct thread {
     target_id handle_object;
     set_id handle_address;
     bool handle_copied;
-    bool has_sole_handle; /* one variable holds it, and is joined somewhere */
+    bool join_is_doubtful; /* it may be detached, or two of it may share a handle */
+    bool has_sole_handle;  /* one variable holds it, and is joined somewhere */
 
     set_id creation_locks; /* targets of concrete locks that the creator holds */
     set_id covering_locks; /* those that it goes on holding while this runs */

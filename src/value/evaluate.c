@@ -122,7 +122,7 @@ static struct datum binary(const struct evaluator *evaluator, value_id id,
     bool keeps_apart = (value->detail && value->detail <= BINARY_MULTIPLY) || packs;
     if (keeps_apart || shares || wraps || result.targets)
         result.own = a.own | (shares || wraps ? 0 : b.own);
-    if (result.own && !(value->detail == BINARY_MULTIPLY && b.certainty == KNOWN_NUMBER))
+    if (result.own)
         result.own |= OWN_UNPROVED;
     if (result.own && value->detail == BINARY_ADD && b.certainty == KNOWN_NUMBER &&
         left->detail != BINARY_MULTIPLY)
@@ -190,6 +190,14 @@ static unsigned own_by_residue(const struct evaluator *evaluator, const struct v
     return 0;
 }
 
+static bool has_variable_index(const struct program *program, value_id address)
+{
+    const struct value *value = value_at(program, address);
+    while (value->op == OP_FIELD || value->op == OP_OFFSET)
+        value = value_at(program, value->a);
+    return value->op == OP_INDEX;
+}
+
 static struct datum element(const struct evaluator *evaluator, const struct value *value)
 {
     struct memory *memory = evaluator->values->memory;
@@ -214,6 +222,8 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
     if (index.own & INDEX_OWNERSHIP && !index.targets) {
         result.own |= (index.own & (INDEX_OWNERSHIP | OWN_UNPROVED)) | OWN_BY_INDEX;
         result.shift = index.shift;
+        /* A column of one thread may cross a row of another. */
+        result.own |= has_variable_index(evaluator->program, value->a) ? OWN_UNPROVED : 0;
     } else if (result.own & (OWN_ARGUMENT | OWN_SLOT) && !value->c) {
         result.own |= OWN_UNPROVED;
     }

@@ -170,3 +170,11 @@ uint32_t call_access_size(const struct values *values, struct call_access access
         return MAX(member_at(program, address->c)->size, 1);
     return target_reach(values->memory, target, access.size != 0);
 }
+
+set_id buffers_behind(struct values *values, value_id address, set_id targets)
+{
+    if (value_at(values->program, address)->op != OP_FIELD)
+        targets = set_apply(values->memory, targets,
+                            &(struct value){.op = OP_INDEX, .number = POINTER_SIZE}, true);
+    return pointers_load(values->pointers, targets, POINTER_SIZE, 0);
+}

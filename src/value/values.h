@@ -56,6 +56,9 @@ enum effect call_effect(const struct values *values, const struct value *call);
 /* The bytes that one access of a modelled call covers from one target. */
 uint32_t call_access_size(const struct values *values, struct call_access access, target_id target);
 
+/* What the pointers in an array, or in one member, point to. */
+set_id buffers_behind(struct values *values, value_id address, set_id targets);
+
 /* writes.c */
 void index_writes(struct values *values);
 /* The next write that overlaps these bytes; start with `after` NULL. */

@@ -17,12 +17,38 @@ static struct id_list targets_of(struct values *values, frame_id frame, value_id
     return set_items(&values->memory->sets, points_to(values->pointers, frame, address));
 }
 
+static void add_unsized_writes(struct values *values, frame_id frame, value_id call, set_id set)
+{
+    struct id_list targets = set_items(&values->memory->sets, set);
+    for (uint32_t i = 0; i < targets.count; i++)
+        add_write(values, (struct write){targets.items[i],
+                                         target_reach(values->memory, targets.items[i], false),
+                                         call, .frame = frame});
+}
+
+static void index_arguments_from(struct values *values, frame_id frame, value_id id, uint32_t first)
+{
+    const struct value *call = value_at(values->program, id);
+    for (uint32_t i = first; i < call->number; i++)
+        if (value_at(values->program, argument_of(values->program, call, i))->flags & VALUE_POINTER)
+            add_unsized_writes(
+                values, frame, id,
+                points_to(values->pointers, frame, argument_of(values->program, call, i)));
+}
+
 static void index_call(struct values *values, frame_id frame, value_id id,
                        const struct model *model)
 {
     const struct value *call = value_at(values->program, id);
     call_access_vec *accesses = &values->call_accesses;
     list_call_accesses(values->program, model, call, values->arena, accesses);
+    if (model->may_write)
+        index_arguments_from(values, frame, id, model->may_write - 1);
+    value_id array = model_argument(values->program, call, model->writes_through);
+    if (array)
+        add_unsized_writes(
+            values, frame, id,
+            buffers_behind(values, array, points_to(values->pointers, frame, array)));
     if (model->does == EFFECT_CREATE_THREAD || model->does == EFFECT_START_VARARGS)
         VEC_PUSH(values->arena, *accesses,
                  (struct call_access){ACCESS_WRITE, .address = model_argument(values->program, call,
@@ -47,6 +73,8 @@ static void index_frame(struct values *values, frame_id frame)
             for (uint32_t i = 0; i < targets.count; i++)
                 add_write(values, (struct write){targets.items[i], (uint32_t)value->number, id,
                                                  .frame = frame});
+        } else if (value->op == OP_CALL && value->flags & VALUE_ASSEMBLY) {
+            index_arguments_from(values, frame, id, 0);
         } else if (value->op == OP_CALL) {
             struct callee_list callees = callees_of(values->pointers, frame, id);
             for (uint32_t i = 0; i < callees.count; i++) {

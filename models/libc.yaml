@@ -81,7 +81,7 @@ functions:
      writes: [1]}
   - {names: [fgets, fgets_unlocked], writes: [1], size: 2, stream: 3, returns: 1}
   - {names: [fwrite_unlocked, puts, perror, open, open64, creat, unlink, remove,
-             access, mkdir, rmdir, chdir, chmod, system, nanosleep, inet_addr, getenv],
+             access, mkdir, rmdir, chdir, chmod, system, nanosleep, inet_addr],
      reads: [1]}
   - {names: [fopen, fopen64, popen, opendir, dlopen], reads: [1], allocates: true}
   - {names: [fdopen, tmpfile, readdir, readdir64], allocates: true}
@@ -135,6 +135,7 @@ functions:
   - {names: [ioctl, fcntl, fcntl64, prctl, syscall], may_write: 2}
   - {names: [drand48, lrand48, mrand48, srand48], state: drand48}
   - {names: [setenv, unsetenv, putenv], state: setenv, state_is_locked: true}
+  - {names: [getenv, secure_getenv], reads: [1], state: setenv, state_is_read: true}
   - {names: [rand, srand], state: rand, state_is_locked: true}
 
   # Control

@@ -26,6 +26,7 @@ struct counted_loop {
     value_id counter, start, bound; /* `bound` is 0 if no test of the counter leaves the loop */
     int64_t step;
     uint8_t compare;
+    bool tests_next; /* the counter plus the step */
     block_id test;
 };
 

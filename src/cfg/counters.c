@@ -40,6 +40,7 @@ static bool read_test(const struct cfg *cfg, block_id block, block_id header,
     loop->compare = compare ^ (!left && sides && sides != COMPARE_UNEQUAL ? COMPARE_UNEQUAL : 0);
     loop->bound = left ? test->b : test->a;
     loop->test = block;
+    loop->tests_next = left && test->a != loop->counter;
     /* A test of the next value bounds the counter only at the end of the body. */
     if (left && test->a != loop->counter && next.items[negated] != header)
         loop->bound = 0;

@@ -107,7 +107,7 @@ static struct verdict by_nature_of_code(const struct conflict *conflict)
     unsigned either = a->flags | b->flags;
     if (either & ACCESS_REMOTE)
         return possible(REASON_REMOTE_CODE);
-    if (either & ACCESS_LOCKED_STATE)
+    if (a->flags & b->flags & ACCESS_LOCKED_STATE)
         return possible(REASON_LOCKED_STATE);
     if (a->setting & b->setting & BESIDE_ASSEMBLY)
         return possible(REASON_ASSEMBLY);

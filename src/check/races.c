@@ -79,6 +79,8 @@ static const char *advise(struct checker *checker, struct finding *finding,
         return format_string(
             checker->arena, "the other access is atomic; make the one at %s atomic too",
             site_text(checker, starts_with(first->action, "atomic") ? last : first));
+    if (starts_with(finding->object, "hidden state of setenv"))
+        return "getenv takes no lock; change the environment before the threads start";
     if (starts_with(finding->object, "hidden state"))
         return "call the function's _r variant, which keeps its state in the caller";
     if (a->flags & b->flags & ACCESS_VOLATILE)

@@ -68,8 +68,7 @@ enum level ceiling_of(const struct checker *checker, const struct access_class *
 {
     if (class->alone || (class->own & (OWN_FRESH | OWN_UNPROVED)) == OWN_FRESH)
         return LEVEL_SAFE;
-    if (class->own & OWN_FRESH ||
-        class->flags & (ACCESS_LOCKED_STATE | ACCESS_DOUBTFUL | ACCESS_REMOTE))
+    if (class->own & OWN_FRESH || class->flags & (ACCESS_DOUBTFUL | ACCESS_REMOTE))
         return LEVEL_POSSIBLE;
     return is_locking_callback(checker, class)
                ? LEVEL_LIKELY

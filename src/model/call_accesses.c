@@ -69,5 +69,6 @@ void list_call_accesses(const struct program *program, const struct model *model
         add_rest(&listing, ACCESS_WRITE, model->scans);
     add(&listing, ACCESS_FREE, model->frees, 0);
     if (model->state)
-        VEC_PUSH(arena, *accesses, (struct call_access){.kind = ACCESS_WRITE});
+        VEC_PUSH(arena, *accesses,
+                 (struct call_access){.kind = model->state_is_read ? ACCESS_READ : ACCESS_WRITE});
 }

@@ -82,7 +82,7 @@ struct model {
     unsigned size, prints, scans, copies_from, copies_to, sends, receives;
     unsigned may_write, reads_through, writes_through, stream, closes;
     unsigned returns, returns_inside, sets, allocates_into, frees;
-    bool allocates, returns_state, state_is_locked;
+    bool allocates, returns_state, state_is_locked, state_is_read;
     char *state;
 };
 

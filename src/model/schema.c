@@ -107,6 +107,7 @@ static const cyaml_schema_field_t model_fields[] = {
     SWITCH(allocates),
     SWITCH(returns_state),
     SWITCH(state_is_locked),
+    SWITCH(state_is_read),
     WORD(model, state),
     CYAML_FIELD_END,
 };

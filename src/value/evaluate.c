@@ -137,31 +137,51 @@ static struct datum early_operand(const struct evaluator *evaluator, value_id id
     return value->op == OP_CONSTANT ? number_datum(value->number) : operand(evaluator, id);
 }
 
-/* `array[i]` under `for (i = 4; i < 8; i++)` is just those elements. */
+/* The last number that a loop's counter has in a block of it; false if that is not known. */
+static bool last_count(const struct evaluator *evaluator, const struct counted_loop *loop,
+                       block_id block, int64_t *last)
+{
+    const struct cfg *cfg = evaluator->values->cfg;
+    struct datum bound = early_operand(evaluator, loop->bound);
+    bool tested = loop->test != block && dominates(cfg, loop->test, block);
+    bool rotated =
+        cfg->blocks[value_at(evaluator->program, loop->counter)->block].loop_last == loop->test;
+    if (bound.certainty != KNOWN_NUMBER || !(tested || rotated) ||
+        !(loop->compare & (loop->step > 0 ? COMPARE_LESS : COMPARE_GREATER)))
+        return false;
+    *last = bound.number - (loop->compare & COMPARE_EQUAL ? 0 : loop->step > 0 ? 1 : -1);
+    /* `do ... while (i++ < n)` makes one more round with the number that fails the test. */
+    *last += tested || loop->tests_next ? 0 : loop->step;
+    return true;
+}
+
+/* `array[i]` or `array[i + 1]` under `for (i = 4; i < 8; i++)` is just those elements. */
 static bool index_by_counter(const struct evaluator *evaluator, const struct value *index,
                              set_id *targets)
 {
     const struct cfg *cfg = evaluator->values->cfg;
+    const struct value *sum = value_at(evaluator->program, index->b);
+    bool is_sum = sum->op == OP_BINARY && sum->detail == BINARY_ADD &&
+                  value_at(evaluator->program, sum->b)->op == OP_CONSTANT;
+    value_id counter = is_sum ? sum->a : index->b;
     struct counted_loop loop;
-    if (!describe_counter(cfg, index->b, &loop) || loop.step < 0 ||
-        !in_loop(cfg, index->block, value_at(evaluator->program, index->b)->block))
+    if (!describe_counter(cfg, counter, &loop) ||
+        !in_loop(cfg, index->block, value_at(evaluator->program, counter)->block))
         return false;
     struct datum start = early_operand(evaluator, loop.start);
-    struct datum bound = early_operand(evaluator, loop.bound);
-    if (start.certainty != KNOWN_NUMBER || start.number < 0)
+    int64_t last = 0;
+    bool is_bounded = last_count(evaluator, &loop, index->block, &last);
+    if (start.certainty != KNOWN_NUMBER || (loop.step < 0 && (!is_bounded || loop.step < -1)))
         return false;
-    struct value first = {.op = OP_OFFSET, .number = start.number * index->number};
-    struct value rest = {.op = OP_INDEX, .number = loop.step * index->number};
+    int64_t low = loop.step > 0 ? start.number : last, high = loop.step > 0 ? last : start.number;
+    int64_t lowest = low + (is_sum ? (int32_t)value_at(evaluator->program, sum->b)->number : 0);
+    if (lowest < 0)
+        return false;
+    struct value first = {.op = OP_OFFSET, .number = lowest * index->number};
+    struct value rest = {.op = OP_INDEX, .number = llabs(loop.step) * index->number};
     rest.c = index->c > first.number ? index->c - (uint32_t)first.number : 0;
-    bool tested = loop.test != index->block && dominates(cfg, loop.test, index->block);
-    bool rotated =
-        cfg->blocks[value_at(evaluator->program, index->b)->block].loop_last == loop.test;
-    if (bound.certainty == KNOWN_NUMBER && loop.compare & COMPARE_LESS && (tested || rotated)) {
-        int64_t count =
-            (int64_t)bound.number - start.number + (loop.compare & COMPARE_EQUAL ? 1 : 0);
-        if (count > 0 && count * index->number < UNBOUNDED)
-            rest.c = (uint32_t)(count * index->number);
-    }
+    if (is_bounded && high >= low && (high - low + 1) * index->number < UNBOUNDED)
+        rest.c = (uint32_t)((high - low + 1) * index->number);
     struct memory *memory = evaluator->values->memory;
     *targets = set_apply(memory, set_apply(memory, *targets, &first, true), &rest, true);
     return true;
@@ -198,6 +218,15 @@ static bool has_variable_index(const struct program *program, value_id address)
     return value->op == OP_INDEX;
 }
 
+/* `mine[1]` is a neighbour's, unless each thread was given several elements. */
+static unsigned doubt_of_step(const struct memory *memory, struct datum base, int64_t offset)
+{
+    uint32_t stride = target_at(memory, set_only(&memory->sets, base.targets))->stride;
+    return base.own & (OWN_ARGUMENT | OWN_SLOT) && stride && (offset < 0 || offset >= stride)
+               ? OWN_UNPROVED
+               : 0;
+}
+
 static struct datum element(const struct evaluator *evaluator, const struct value *value)
 {
     struct memory *memory = evaluator->values->memory;
@@ -210,6 +239,7 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
             offset.number >= 0 && offset.number < value->c ? value->c - (uint32_t)offset.number : 0;
         result.targets = set_apply(memory, base.targets, &offset, true);
         result.own |= index.own & OWN_SLOT ? OWN_SLOT | OWN_UNPROVED | OWN_BY_INDEX : 0;
+        result.own |= doubt_of_step(memory, base, offset.number);
         result.shift = index.own & OWN_SLOT ? index.shift : base.shift;
         return result;
     }
@@ -238,6 +268,7 @@ static struct datum displaced(const struct evaluator *evaluator, const struct va
     /* An integer in a pointer's clothes: `(long)arg + 1`. */
     if (!base.targets && base.own)
         base.shift = (int8_t)(base.shift + value->number);
+    base.own |= doubt_of_step(evaluator->values->memory, base, value->number);
     base.targets = set_apply(evaluator->values->memory, base.targets, value, true);
     base.certainty = !base.targets ? ANY_NUMBER : value->number > 0 ? NOT_ZERO : base.certainty;
     return base;

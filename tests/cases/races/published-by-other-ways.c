@@ -22,7 +22,8 @@ static struct pair wrap(int *data)
 
 static void *worker(void *arg)
 {
-    *wrapped.data = *grown[0] = *(int *)arg = *copied = *rest = 1;
+    *wrapped.data = *grown[0] = *(int *)arg = 1;
+    *copied = *rest = 1;
     return arg;
 }
 

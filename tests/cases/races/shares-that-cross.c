@@ -10,7 +10,8 @@ static char bytes[8];
 static void *worker(void *arg)
 {
     long id = (long)arg;
-    grid[id][0] = doubled[id] = shifted[id] = bytes[id] = 1;
+    grid[id][0] = doubled[id] = shifted[id] = 1;
+    bytes[id] = 1;
     if (BROKEN) {
         for (int row = 0; row < 4; row++)
             grid[row][id] = 2; // expect: data-race

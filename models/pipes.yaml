@@ -1,5 +1,5 @@
-# Pipes, for the programs that also share memory between processes: a read waits for a write, as
-# on a semaphore. With any other descriptor these only read and write their buffers.
+# Pipes, between threads or processes that share memory: a read waits for a write, as on a
+# semaphore. With any other descriptor these only read and write their buffers.
 version: 1
 functions:
   - {names: [pipe, pipe2], ipc: pipe, result: 1, writes: [1]}

@@ -16,6 +16,7 @@ int main()
 {
     std::vector<std::vector<int>> results(4);
     std::vector<std::thread> threads;
+    threads.reserve(4);
     for (int i = 0; i < 4; i++)
         threads.emplace_back(fill, std::ref(results[BROKEN ? 0 : i]), i);
     for (auto &thread : threads)

@@ -33,7 +33,25 @@ def nested_branches():
             f"out:\n  ret ptr null\nb{DEPTH}:\n" + BOTTOM)
 
 
+def many_racing_lines(variables, lines):
+    """A signal handler's races are only `possible`."""
+    writes = "".join(f"v{i} = {j};\n" for i in range(variables) for j in range(lines))
+    return ("#include <signal.h>\n" + "".join(f"int v{i}; " for i in range(variables)) +
+            "static void set(void) {\n" + writes + "}\nstatic void handle(int n) { set(); }\n"
+            "int main(void) { signal(SIGINT, handle); set(); }\n")
+
+
 class Limits(ScratchTest):
+    def test_a_vast_report_drops_stacks_and_keeps_every_line(self):
+        source = self.write("vast.c", many_racing_lines(300, 50))
+        findings = report("--level", "possible", source)["findings"]
+        sites = [site for finding in findings for site in finding["sites"]]
+        self.assertEqual({site["line"] for site in sites}, set(range(3, 3 + 300 * 50)))
+        self.assertTrue(any(not site["stack"] for site in sites))
+        for finding in findings:
+            self.assertTrue(all(finding["sites"][end]["stack"]
+                                for pair in finding["pairs"] for end in pair))
+
     def test_a_race_is_found_at_the_bottom_of_any_depth(self):
         for program in (call_chain, nested_branches):
             with self.subTest(program.__name__):

@@ -4,6 +4,7 @@
  *
  * Both steps are looked for in one function. A call to a getter or setter that locks for itself
  * counts as the access that it makes. */
+#include "check/remote.h"
 #include "check/sites.h"
 #include "check/touches.h"
 
@@ -217,6 +218,8 @@ static void consider_writer(struct checker *checker, enum pattern pattern,
         weaker(judge_moments_at(checker, moment, class->moment,
                                 set_single(&checker->memory->sets, candidate->target)),
                judge_turns(checker, moment, class->moment));
+    if (is_remote_or_failing(checker, candidate->visit) || class->flags & ACCESS_REMOTE)
+        verdict = weaker(verdict, possible(REASON_REMOTE_CODE));
     const struct target *target = target_at(checker->memory, candidate->target);
     bool one_place = is_exact(target) && is_singleton(checker->values, target->object);
     if (!one_place && (pattern == SPLITS_UPDATE || steps[0]->own & ~(OWN_ARGUMENT | OWN_UNPROVED) ||

@@ -43,6 +43,7 @@ struct checker {
     uint8_t *audiences;                         /* by block; see guarded_code.h */
     struct map pauses;                          /* (thread, lock); see pauses.h */
     const char **thread_names;
+    uint32_t conflict_sites; /* in the findings so far */
     VEC(struct related_values) related;
 };
 

@@ -5,6 +5,8 @@
 #include "thread/processes.h"
 
 enum { MOST_LISTED_PAIRS = 64, ENOUGH_PARTNERS = 8 };
+/* Past this many sites in a report, stacks would take gigabytes; see `is_abridged`. */
+enum { MANY_SITES = 25000, ABRIDGED_PAIRS = 4 };
 
 /* Indexes are left out, so that one array is one location. */
 static void append_without_indexes(struct text *text, const char *name)
@@ -45,7 +47,8 @@ static struct location_conflicts *location_for(struct conflict_search *search,
         *known = intern(checker->arena, &search->keys, text_string(&key), key.bytes.count);
         if (*known > search->locations.count)
             VEC_PUSH(checker->arena, search->locations,
-                     (struct location_conflicts){name, extents[side]->target, .best = pair});
+                     (struct location_conflicts){name, extents[side]->target, .best = pair,
+                                                 .clarity = -1});
     }
     return &search->locations.items[*known - 1];
 }
@@ -67,14 +70,12 @@ static bool repeats_a_worker(const struct checker *checker, struct class_ref ref
 }
 
 /* The pair that tells the story best has one side locked and the other not, in two threads. */
-static int clarity(const struct checker *checker, struct judged_pair pair)
+static int clarity(const struct checker *checker, struct judged_pair pair, bool repeats)
 {
     const struct access_class *a = &class_at(checker, pair.sides[0])->class,
                               *b = &class_at(checker, pair.sides[1])->class;
     if (pair.verdict.level == LEVEL_SAFE)
         return (pair.verdict.reason != REASON_SAME_THREAD) + (!a->alone && !b->alone);
-    bool repeats =
-        repeats_a_worker(checker, pair.sides[0]) || repeats_a_worker(checker, pair.sides[1]);
     return 32 * (int)pair.verdict.level + 16 * !((a->flags | b->flags) & ACCESS_AMBIGUOUS) +
            8 * (!a->guards != !b->guards) + 4 * !repeats +
            2 * (a->moment.thread != b->moment.thread) +
@@ -85,8 +86,13 @@ static void keep(struct conflict_search *search, struct judged_pair pair)
 {
     struct checker *checker = search->checker;
     struct location_conflicts *location = location_for(search, pair);
-    if (clarity(checker, pair) > clarity(checker, location->best))
-        location->best = pair;
+    if (clarity(checker, pair, false) > location->clarity) {
+        int actual = clarity(checker, pair,
+                             repeats_a_worker(checker, pair.sides[0]) ||
+                                 repeats_a_worker(checker, pair.sides[1]));
+        location->best = actual > location->clarity ? pair : location->best;
+        location->clarity = MAX(actual, location->clarity);
+    }
     bool adds = false;
     uint64_t here =
         hash_mix(pair_key((uint32_t)(location - search->locations.items) + 1, pair.verdict.level));
@@ -244,6 +250,13 @@ void find_conflicts(struct conflict_search *search, object_id object)
         }
 }
 
+/* Whether the rest of a finding's lines are given once each, with no stack and in no pair. */
+static bool is_abridged(const struct checker *checker, const struct finding *finding)
+{
+    return checker->conflict_sites > MANY_SITES && finding->level < LEVEL_LIKELY &&
+           finding->pairs.count >= ABRIDGED_PAIRS;
+}
+
 /* One site per line and thread. A line that reads and writes is a write. */
 static uint32_t site_for(struct checker *checker, struct finding *finding, struct map *sites,
                          struct class_member member)
@@ -255,7 +268,11 @@ static uint32_t site_for(struct checker *checker, struct finding *finding, struc
     const uintptr_t words[] = {
         (uintptr_t)location.file, (uintptr_t)location.function, location.line, (uintptr_t)thread,
         locks_held(checker->threads, occurrence.visit, occurrence.node) != 0};
-    uint32_t *index = map_slot(checker->arena, sites, hash_bytes(words, sizeof words));
+    enum { LINE_WORDS = 3 };
+    bool abridged = is_abridged(checker, finding);
+    uint32_t *index =
+        map_slot(checker->arena, sites,
+                 hash_bytes(words, abridged ? LINE_WORDS * sizeof *words : sizeof words));
     const struct access *access = access_at(checker, member.access);
     const char *role = access_role(access->kind);
     if (*index && (access->kind == ACCESS_READ ||
@@ -269,6 +286,8 @@ static uint32_t site_for(struct checker *checker, struct finding *finding, struc
                              ? format_string(checker->arena, "%s by %s()", role, callee)
                              : role;
     struct site site = site_at(checker, occurrence, role, action);
+    if (abridged)
+        site.stack.count = 0;
     if (*index)
         finding->sites.items[*index - 1] = site;
     else
@@ -283,7 +302,7 @@ static void add_pair(struct checker *checker, struct finding *finding, struct ma
     ends[0] = site_for(checker, finding, sites, first);
     ends[1] = site_for(checker, finding, sites, second);
     struct site_pair listed = {MIN(ends[0], ends[1]), MAX(ends[0], ends[1])};
-    if (finding->pairs.count < MOST_LISTED_PAIRS &&
+    if (finding->pairs.count < MOST_LISTED_PAIRS && !is_abridged(checker, finding) &&
         map_add(checker->arena, sites, pair_key(listed.first, listed.second)))
         VEC_PUSH(checker->arena, finding->pairs, listed);
 }
@@ -333,6 +352,7 @@ struct finding finding_from(struct checker *checker, const struct location_confl
                              : first_member(checker, pair, !side));
         }
     }
+    checker->conflict_sites += finding.sites.count;
     const struct object *object = object_of(checker->memory, location->target);
     if (object->kind == OBJECT_STACK)
         finding.identity =

@@ -18,6 +18,7 @@ struct location_conflicts {
     const char *name;
     target_id target;
     struct judged_pair best;
+    int clarity;                   /* of `best` */
     VEC(struct judged_pair) pairs; /* enough to cover every class that takes part */
 };
 

@@ -1,6 +1,7 @@
 /* Order violations that need no configuration: a use that may come before another thread's
  * initialisation, or after its free or destroy. A common lock orders nothing. */
 #include "check/conflicts.h"
+#include "check/remote.h"
 #include "check/touches.h"
 
 enum { RANK_ORDER = 55 };
@@ -229,6 +230,8 @@ static void check_reset(struct checker *checker, struct occurrence reset, struct
             judge_moments_at(checker, moment, occurrence_moment(checker, use), object->targets);
         if (!concrete || subject_of(checker, use)->targets != object->targets)
             verdict = weaker(verdict, possible(REASON_MANY_OBJECTS));
+        if (is_remote(checker, reset.visit) || is_remote(checker, use.visit))
+            verdict = weaker(verdict, possible(REASON_REMOTE_CODE));
         if (destroys)
             verdict =
                 weaker(verdict, judge_teardown(checker, moment, occurrence_moment(checker, use)));

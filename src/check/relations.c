@@ -341,6 +341,55 @@ static void check_order_of(struct relation_check *check, const struct instance_o
     }
 }
 
+/* Only which `then`s are reached matters for a built-in backward relation, so the walks from one
+ * call in one thread need not repeat each other. */
+static uint64_t walk_key(const struct relation_check *check,
+                         const struct instance_of_operation *first)
+{
+    return check->built_in && check->relation->kind == RELATION_BACKWARD
+               ? pair_key(first->moment.thread, first->occurrence.value)
+               : 0;
+}
+
+static void walk_from_first(struct relation_walk *walk, struct instance_of_operation *first)
+{
+    struct checker *checker = walk->check->checker;
+    struct occurrence start = first->occurrence;
+    uint64_t key = walk_key(walk->check, first);
+    if (!key || !walk->first || key != walk_key(walk->check, walk->first))
+        map_clear(checker->arena, &walk->seen);
+    walk->first = first;
+    set_id kept =
+        walk->check->built_in
+            ? 0
+            : targets_of_locks(checker, locks_held(checker->threads, start.visit, start.node));
+    walk_from(walk, (struct position){start.node, start.value + 1, kept}, start.visit);
+}
+
+static void pair_within_threads(struct relation_check *check)
+{
+    struct checker *checker = check->checker;
+    bool *has_then = ARENA_ARRAY(checker->arena, bool, checker->threads->threads.count);
+    for (uint32_t i = 0; i < check->thens.count; i++) {
+        map_add(checker->arena, &check->then_values, check->thens.items[i].occurrence.value);
+        has_then[check->thens.items[i].moment.thread] = true;
+    }
+    struct heap by_thread = {0};
+    for (uint32_t i = 0; i < check->firsts.count; i++) {
+        struct instance_of_operation *first = &check->firsts.items[i];
+        target_id resource = set_only(&checker->memory->sets, first->resource);
+        if (check->built_in &&
+            !is_singleton(checker->values, target_at(checker->memory, resource)->object))
+            first->resource = 0;
+        else if (has_then[first->moment.thread])
+            heap_push(checker->arena, &by_thread, first->moment.thread, i);
+    }
+    struct relation_walk walk = {.check = check};
+    while (by_thread.count)
+        walk_from_first(&walk, &check->firsts.items[heap_pop(&by_thread)]);
+    map_clear(checker->arena, &walk.seen);
+}
+
 static void check_relation(struct checker *checker, const struct relation *relation, bool built_in)
 {
     struct relation_check check = {checker, relation, .built_in = built_in};
@@ -354,23 +403,7 @@ static void check_relation(struct checker *checker, const struct relation *relat
     list_operation(&check, relation->first, &check.firsts);
     if (check.firsts.count || !built_in)
         list_operation(&check, relation->then, &check.thens);
-    for (uint32_t i = 0; i < check.thens.count; i++)
-        map_add(checker->arena, &check.then_values, check.thens.items[i].occurrence.value);
-    for (uint32_t i = 0; check.thens.count && i < check.firsts.count; i++) {
-        struct occurrence start = check.firsts.items[i].occurrence;
-        struct relation_walk walk = {&check, .first = &check.firsts.items[i]};
-        set_id kept =
-            built_in
-                ? 0
-                : targets_of_locks(checker, locks_held(checker->threads, start.visit, start.node));
-        if (!built_in || is_singleton(checker->values,
-                                      target_at(checker->memory, set_only(&checker->memory->sets,
-                                                                          walk.first->resource))
-                                          ->object))
-            walk_from(&walk, (struct position){start.node, start.value + 1, kept}, start.visit);
-        else
-            check.firsts.items[i].resource = 0;
-    }
+    pair_within_threads(&check);
     for (uint32_t i = 0; i < check.thens.count; i++)
         check_order_of(&check, &check.thens.items[i]);
 }

@@ -82,7 +82,8 @@ void find_remote_visits(struct checker *checker)
             if (pass)
                 checker->remote_visits[id] =
                     !is_before_threads(checker->threads, visit->entry) &&
-                    !map_get(&budgets, pair_key(visit->entry.thread, visit->instance));
+                    (id >= threads->first_crash_visit ||
+                     !map_get(&budgets, pair_key(visit->entry.thread, visit->instance)));
             else if (!visit->caller)
                 spread(checker, &budgets, visit->entry.thread, visit->instance, TOO_COSTLY);
         }

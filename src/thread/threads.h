@@ -166,8 +166,9 @@ struct threads {
     struct paths *paths;
     VEC(struct thread) threads;
     VEC(struct visit) visits;
-    id_vec *visits_of;      /* by instance */
-    set_id *doubtful_locks; /* by instance: the target sets of locks that a caller may hold */
+    visit_id first_crash_visit; /* from here on, only a crash report leads to them */
+    id_vec *visits_of;          /* by instance */
+    set_id *doubtful_locks;     /* by instance: the target sets of locks that a caller may hold */
     VEC(struct signaller) signallers;
     set_id distrusted; /* targets of flags that race, and so order nothing */
 

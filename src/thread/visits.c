@@ -1,4 +1,5 @@
 /* Follows each thread down from its routine, breadth first, so that stacks in reports are short. */
+#include "support/heap.h"
 #include "thread/callbacks.h"
 #include "thread/concurrency.h"
 #include "thread/passes.h"
@@ -17,7 +18,10 @@ struct family {
 
 struct search {
     struct threads *threads;
-    id_vec queue;
+    visit_id followed;   /* the last that has been followed once */
+    struct heap changed; /* since they were followed; by instance */
+    id_vec crashing;     /* visits whose crash reports are followed after all else */
+    id_vec *steps;       /* by instance: the nodes that end in a call or an effect */
     VEC(struct family) families;
     struct map seen, family_of, signallers, inheritances;
 };
@@ -74,8 +78,8 @@ static void schedule(struct search *search, visit_id id)
                                           visit->context, visit->entry.lifetimes);
     if (!visit->lifetimes && instance_traits(threads->paths, visit->instance) & FRAME_CREATES)
         visit->context = UNTRACKED;
-    if (!visit->scheduled)
-        VEC_PUSH(threads->arena, search->queue, id);
+    if (!visit->scheduled && id <= search->followed)
+        heap_push(threads->arena, &search->changed, visit->instance, id);
     visit->scheduled = true;
 }
 
@@ -114,6 +118,12 @@ static void merge_into(struct search *search, struct family *family, struct visi
     schedule(search, family->merged);
 }
 
+/* The search is breadth first, so the code that loses its contexts is the deepest. */
+static uint32_t scarce_lock_contexts(uint32_t visits)
+{
+    return visits < MANY_VISITS ? FEWEST_LOCK_CONTEXTS : visits < 2 * MANY_VISITS;
+}
+
 /* Moments with no thread running are never merged with the rest: start-up and shut-down code
  * shares most of its callees with the threads. */
 static void add_visit(struct search *search, struct visit visit)
@@ -134,9 +144,7 @@ static void add_visit(struct search *search, struct visit visit)
         return;
     uint32_t allowance = BASE_VISITS + threads->paths->instances.count * VISITS_PER_INSTANCE;
     bool scarce = threads->visits.count > allowance;
-    uint32_t contexts = !scarce                               ? MOST_LOCK_CONTEXTS
-                        : threads->visits.count < MANY_VISITS ? FEWEST_LOCK_CONTEXTS
-                                                              : 1;
+    uint32_t contexts = scarce ? scarce_lock_contexts(threads->visits.count) : MOST_LOCK_CONTEXTS;
     struct family *family = family_of(search, words, WITHOUT_MOMENT);
     if (!family->count) {
         struct family *any_locks = family_of(search, words, WITHOUT_LOCKS);
@@ -310,15 +318,42 @@ static void note_effect(struct search *search, struct moment moment, path_node_i
     thread->masks_signals |= edge->effect == EFFECT_MASK_SIGNALS;
 }
 
+static id_vec *list_steps(const struct threads *threads)
+{
+    const struct paths *paths = threads->paths;
+    id_vec *steps = ARENA_ARRAY(threads->arena, id_vec, paths->instances.count);
+    for (instance_id id = 1; id < paths->instances.count; id++) {
+        const id_vec *nodes = &instance_at(paths, id)->nodes;
+        for (uint32_t i = 0; i < nodes->count; i++)
+            if (value_at(threads->program, node_at(paths, nodes->items[i])->last)->op <= OP_CALL)
+                VEC_PUSH(threads->arena, steps[id], nodes->items[i]);
+    }
+    return steps;
+}
+
+/* The main thread's last call may be its real work, so it is not taken for a report. */
+static bool defers_crash(struct search *search, visit_id id, path_node_id node,
+                         const struct path_edge *edge)
+{
+    struct threads *threads = search->threads;
+    struct paths *paths = threads->paths;
+    if (threads->first_crash_visit ||
+        !thread_at(threads, visit_at(threads, id)->entry.thread)->creation ||
+        !is_crash_report(paths, node_at(paths, node)->last,
+                         instance_at(paths, edge->callee)->evaluation.frame))
+        return false;
+    if (!search->crashing.count || search->crashing.items[search->crashing.count - 1] != id)
+        VEC_PUSH(threads->arena, search->crashing, id);
+    return true;
+}
+
 static void follow(struct search *search, visit_id visit)
 {
     struct threads *threads = search->threads;
     struct paths *paths = threads->paths;
-    const id_vec *nodes = &instance_at(paths, visit_at(threads, visit)->instance)->nodes;
+    const id_vec *nodes = &search->steps[visit_at(threads, visit)->instance];
     for (uint32_t i = 0; i < nodes->count; i++) {
         path_node_id node = nodes->items[i];
-        if (value_at(threads->program, node_at(paths, node)->last)->op > OP_CALL)
-            continue;
         struct moment moment = moment_at(threads, visit, node);
         /* A child's own children outlive it. */
         struct thread *thread = thread_at(threads, moment.thread);
@@ -326,13 +361,36 @@ static void follow(struct search *search, visit_id visit)
             thread->at_exit = lifetimes_merge(threads, thread->at_exit, moment.lifetimes);
         for (const struct path_edge *edge = first_edge(paths, node); edge && moment.lifetimes;
              edge = edge_at(paths, edge->next))
-            if (edge->kind == EDGE_ENTER)
-                follow_call(search, visit, node, edge, moment);
-            else if (edge->kind == EDGE_SPAWN)
+            if (edge->kind == EDGE_SPAWN)
                 follow_spawn(search, visit, node, edge, moment);
-            else if (edge->kind != EDGE_RETURN)
+            else if (edge->kind != EDGE_ENTER && edge->kind != EDGE_RETURN)
                 note_effect(search, moment, node, edge);
+            else if (edge->kind == EDGE_ENTER && !defers_crash(search, visit, node, edge))
+                follow_call(search, visit, node, edge, moment);
     }
+}
+
+/* Changes wait for all new visits, and then go from callers to callees, so few are repeated. */
+static void follow_queue(struct search *search)
+{
+    struct threads *threads = search->threads;
+    while (search->followed + 1 < threads->visits.count || search->changed.count) {
+        visit_id id = search->followed + 1 < threads->visits.count ? ++search->followed
+                                                                   : heap_pop(&search->changed);
+        threads->visits.items[id].scheduled = false;
+        follow(search, id);
+    }
+}
+
+/* Crash reports come last, so that a stack passes through one only if nothing else leads there. */
+static void follow_all(struct search *search)
+{
+    follow_queue(search);
+    search->threads->first_crash_visit = search->threads->visits.count;
+    ids_sort_unique(&search->crashing);
+    for (uint32_t i = 0; i < search->crashing.count; i++)
+        follow(search, search->crashing.items[i]);
+    follow_queue(search);
 }
 
 static thread_id add_thread(struct threads *threads, enum thread_kind kind)
@@ -441,16 +499,13 @@ struct threads *find_threads(struct paths *paths)
     threads->lifetime_analysis = lifetime_analysis_new(threads);
     threads->creation_locks = locks_at_creations(threads);
 
-    struct search search = {.threads = threads};
+    struct search search = {.threads = threads, .steps = list_steps(threads)};
     struct moment main = first_moment(threads, add_thread(threads, THREAD_MAIN));
     for (uint32_t i = 0; i < paths->main_roots.count; i++)
         main = add_root(&search, paths->main_roots.items[i], main);
     if (paths->entry_roots.count)
         add_library_roots(&search);
-    for (uint32_t i = 0; i < search.queue.count; i++) {
-        threads->visits.items[search.queue.items[i]].scheduled = false;
-        follow(&search, search.queue.items[i]);
-    }
+    follow_all(&search);
     find_covering_locks(threads);
     return threads;
 }

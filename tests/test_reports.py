@@ -49,6 +49,23 @@ class Reports(ScratchTest):
         self.assertNotIn("cache_lock", finding["help"])
         self.assertIn("_Atomic", finding["help"])
 
+    def test_a_lock_that_main_always_holds_is_not_advised(self):
+        commands = "".join(f"void command{i}(void) {{ served++; }}\n" for i in range(40))
+        calls = "".join(f"command{i}(); " for i in range(40))
+        source = self.write("server.c", f"""#include <pthread.h>
+            pthread_mutex_t plugin_lock; int served;
+            {commands}
+            void *worker(void *arg) {{ served++; return arg; }}
+            int main(void) {{
+                pthread_t t;
+                pthread_mutex_lock(&plugin_lock);
+                pthread_create(&t, 0, worker, 0);
+                for (;;) {{ {calls} }}
+            }}""")
+        [finding] = report(source)["findings"]
+        self.assertNotIn("plugin_lock", finding["help"])
+        self.assertIn("_Atomic", finding["help"])
+
     def test_workers_are_shown_rather_than_main_if_they_run_the_same_line(self):
         source = self.write("shared.c", """#include <pthread.h>
             int served;

@@ -5,6 +5,7 @@
 #include "check/guarded_code.h"
 #include "check/pauses.h"
 #include "check/remote.h"
+#include "check/usual_lock.h"
 
 static bool is_ignored_function(const struct program *program, const char *name)
 {
@@ -85,6 +86,7 @@ struct checker *run_checks(struct threads *threads, struct check_options options
     find_guarded_code(checker);
     find_pauses(checker);
     find_remote_visits(checker);
+    find_standing_locks(checker);
     checker->accesses = index_accesses(checker);
     find_locked_calls(checker);
     report->thread_count = threads->threads.count - 1;

@@ -42,6 +42,7 @@ struct checker {
     bool *remote_visits;                        /* see remote.h */
     uint8_t *audiences;                         /* by block; see guarded_code.h */
     struct map pauses;                          /* (thread, lock); see pauses.h */
+    struct map standing_locks;                  /* see usual_lock.h */
     const char **thread_names;
     uint32_t conflict_sites; /* in the findings so far */
     VEC(struct related_values) related;

@@ -9,7 +9,8 @@ static bool is_empty_section(const struct checker *checker, struct occurrence ta
         only_lock(checker->paths, next->subject)->targets != subject_of(checker, taking)->targets)
         return false;
     for (value_id id = inside->first; id < inside->last; id++)
-        if (!is_address_arithmetic(value_at(checker->program, id)))
+        if (value_at(checker->program, id)->op > OP_FUNCTION &&
+            !is_address_arithmetic(value_at(checker->program, id)))
             return false;
     return true;
 }

@@ -87,4 +87,7 @@ void find_remote_visits(struct checker *checker)
             else if (!visit->caller)
                 spread(checker, &budgets, visit->entry.thread, visit->instance, TOO_COSTLY);
         }
+    for (uint32_t i = 0; i < threads->signallers.count; i++)
+        threads->signallers.items[i].is_remote =
+            checker->remote_visits[threads->signallers.items[i].visit];
 }

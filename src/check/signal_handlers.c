@@ -89,15 +89,13 @@ static uint64_t handler_key(struct checker *checker, struct occurrence handler)
            instance_function(checker->paths, thread_of(checker, handler)->routine);
 }
 
-void check_signal_handlers(struct checker *checker)
+static void check_takings(struct checker *checker, bool remote, struct map *seen)
 {
-    struct map seen = {0};
-    for (uint32_t i = 0;
-         is_wanted(checker, KIND_DEADLOCK, LEVEL_LIKELY) && i < checker->effects.count; i++) {
+    for (uint32_t i = 0; i < checker->effects.count; i++) {
         struct occurrence handler = checker->effects.items[i], victim = {0};
         if (thread_of(checker, handler)->kind != THREAD_HANDLER || !takes_mutex(checker, handler) ||
-            handler.edge->may_fail ||
-            !map_add(checker->arena, &seen, handler_key(checker, handler)))
+            handler.edge->may_fail || is_remote(checker, handler.visit) != remote ||
+            !map_add(checker->arena, seen, handler_key(checker, handler)))
             continue;
         struct verdict best = {LEVEL_SAFE, REASON_NONE};
         for (uint32_t j = 0; j < checker->effects.count && best.level < LEVEL_LIKELY; j++) {
@@ -110,4 +108,14 @@ void check_signal_handlers(struct checker *checker)
         if (best.level)
             report(checker, handler, victim, best);
     }
+}
+
+/* Each lock is judged once for a handler, so by the plainest way in which it is taken. */
+void check_signal_handlers(struct checker *checker)
+{
+    struct map seen = {0};
+    if (!is_wanted(checker, KIND_DEADLOCK, LEVEL_LIKELY))
+        return;
+    check_takings(checker, false, &seen);
+    check_takings(checker, true, &seen);
 }

@@ -2,13 +2,56 @@
 
 #include <string.h>
 
+#include "check/remote.h"
 #include "check/sites.h"
+
+enum { MANY_CALLS = 32 };
 
 struct lock_tally {
     struct map lines, held_at, count_of, held_at_write;
     struct usual_lock best;
     uint64_t best_key;
 };
+
+static bool is_standing(struct checker *checker, set_id lock, bool mostly_held)
+{
+    bool pauses = false;
+    for (uint32_t i = 0; i < checker->effects.count; i++) {
+        struct occurrence effect = checker->effects.items[i];
+        thread_id thread = visit_at(checker->threads, effect.visit)->entry.thread;
+        set_id taken = subject_of(checker, effect)->targets;
+        if (thread_at(checker->threads, thread)->kind != THREAD_CREATED ||
+            !sets_may_alias(checker->memory, taken, lock) || is_remote(checker, effect.visit))
+            continue;
+        if (!map_get(&checker->pauses, pair_key(thread, taken)))
+            return false;
+        pauses = true;
+    }
+    return mostly_held || pauses;
+}
+
+void find_standing_locks(struct checker *checker)
+{
+    const struct threads *threads = checker->threads;
+    struct map calls_under = {0};
+    id_vec held = {0};
+    uint32_t calls = 0;
+    for (visit_id id = 1; id < threads->visits.count; id++) {
+        const struct visit *visit = visit_at(threads, id);
+        if (thread_at(threads, visit->entry.thread)->kind != THREAD_MAIN ||
+            !lifetimes_at(threads, visit->entry.lifetimes)->live)
+            continue;
+        calls++;
+        struct lock_list locks = locks_in(checker->locksets, visit->inherited);
+        for (uint32_t i = 0; i < locks.count; i++)
+            if (!(*map_slot(checker->arena, &calls_under, locks.items[i].targets))++)
+                VEC_PUSH(checker->arena, held, locks.items[i].targets);
+    }
+    for (uint32_t i = 0; calls >= MANY_CALLS && i < held.count; i++)
+        if (is_standing(checker, held.items[i],
+                        4 * map_get(&calls_under, held.items[i]) > 3 * calls))
+            map_add(checker->arena, &checker->standing_locks, held.items[i]);
+}
 
 static void tally_member(struct checker *checker, struct lock_tally *tally,
                          struct class_member member)
@@ -22,6 +65,7 @@ static void tally_member(struct checker *checker, struct lock_tally *tally,
     for (uint32_t i = locks.count; i-- > 0;) {
         const struct held_lock *lock = &locks.items[i];
         if (lock->flags & LOCK_MAYBE || lock->kind == LOCK_ONCE ||
+            map_get(&checker->standing_locks, lock->targets) ||
             sets_may_alias(checker->memory, lock->targets, checker->signalling_semaphores))
             continue;
         const char *name = held_lock_name(checker, occurrence, lock);

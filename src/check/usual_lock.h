@@ -16,6 +16,10 @@ static inline bool is_incidental(struct usual_lock lock)
            (lock.held_at_write ? 3 * lock.holding < lock.total : 4 * lock.holding < 3 * lock.total);
 }
 
+/* A lock that the main thread holds in most of what it calls, and that no other thread takes, is
+ * there for plug-ins or the like. Taking it would stop a worker, so it is never advised; nor is
+ * one at which workers are paused. */
+void find_standing_locks(struct checker *checker);
 /* Counts the lines that touch these folded extents while other threads may run. */
 struct usual_lock find_usual_lock(struct checker *checker, const uint32_t *extents, size_t count);
 #endif

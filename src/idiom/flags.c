@@ -48,7 +48,21 @@ enum polarity write_polarity(const struct idioms *idioms, value_id id)
     return stored->flags & VALUE_POINTER && stored->op != OP_LOAD ? TO_NONZERO : TO_EITHER;
 }
 
-/* The read that a value comes from: directly, through masks, or as a getter's result. A
+/* What each round adds, if this is `sum` in `sum = 0; for (...) sum += part;`. Or 0. */
+static value_id summand_of(const struct program *program, value_id id)
+{
+    const struct value *sum = value_at(program, id);
+    for (uint32_t i = 0; sum->op == OP_PHI && sum->number == 2 && i < 2; i++) {
+        const struct value *next = value_at(program, phi_value(program, sum, i));
+        if (is_zero(value_at(program, phi_value(program, sum, !i))) && next->op == OP_BINARY &&
+            (next->detail == BINARY_ADD || next->detail == BINARY_OR) &&
+            (next->a == id || next->b == id))
+            return next->a == id ? next->b : next->a;
+    }
+    return 0;
+}
+
+/* The read that a value comes from: directly, through masks or a sum, or as a getter's result. A
  * getter takes a lock itself, unless it is the predicate of a condition wait. */
 static value_id source_read(const struct finder *finder, value_id id, unsigned depth, bool waiting)
 {
@@ -61,6 +75,8 @@ static value_id source_read(const struct finder *finder, value_id id, unsigned d
     if ((value->op == OP_BINARY || (value->op == OP_COMPARE && value->detail == COMPARE_UNEQUAL)) &&
         value_at(program, value->b)->op == OP_CONSTANT)
         return source_read(finder, value->a, depth, waiting);
+    if (summand_of(program, id))
+        return source_read(finder, summand_of(program, id), depth, waiting);
     value_id merged = 0;
     for (uint32_t i = 0; value->op == OP_PHI && i < value->number; i++) {
         value_id read = source_read(finder, phi_value(program, value, i), depth, waiting);

@@ -47,7 +47,8 @@ static bool counts_evenly(struct threads *threads, const struct token *token)
             (reset || !initial_number(threads->values, counter, &initial) || initial >= 0));
 }
 
-/* The threads that signal a token; none if it cannot be trusted. */
+/* The threads that signal a token; none if it cannot be trusted. In a large program every thread
+ * has some remote way to every signal, so those count only if there is no other. */
 static set_id senders_of(struct threads *threads, token_id waited)
 {
     const struct token *token = token_at(threads, waited);
@@ -56,14 +57,17 @@ static set_id senders_of(struct threads *threads, token_id waited)
                          : map_get(&threads->senders, waited);
     if (known)
         return known - 1;
-    id_vec senders = {0};
+    id_vec senders = {0}, remote = {0};
     bool sound = token->kind == TOKEN_SEMAPHORE ||
                  (!sets_may_alias(threads->values->memory, token->targets, threads->distrusted) &&
                   (token->polarity != TO_ZERO || counts_evenly(threads, token)));
     for (uint32_t i = 0; sound && i < threads->signallers.count; i++)
         if (tokens_match(threads, waited, threads->signallers.items[i].token))
-            VEC_PUSH(threads->arena, senders, threads->signallers.items[i].thread);
-    set_id set = set_of(&threads->sets, &senders);
+            ids_add(threads->arena, threads->signallers.items[i].is_remote ? &remote : &senders,
+                    threads->signallers.items[i].thread);
+    set_id set = set_of(&threads->sets, senders.count ? &senders : &remote);
+    if (set_subtract(&threads->sets, set_of(&threads->sets, &remote), set))
+        map_add(threads->arena, &threads->remotely_sent, waited);
     map_put(threads->arena, &threads->senders, waited, set + 1);
     return set;
 }
@@ -164,6 +168,21 @@ static bool is_precise(const struct memory *memory, set_id set)
     return true;
 }
 
+/* A worker that clears the flag through a setter seems to set it too. */
+static bool starts_rounds_alone(struct threads *threads, thread_id creator, thread_id worker,
+                                token_id round)
+{
+    for (uint32_t i = 0; i < threads->signallers.count; i++) {
+        struct signaller signaller = threads->signallers.items[i];
+        if (signaller.thread != creator && !signaller.is_remote &&
+            tokens_match(threads, round, signaller.token) &&
+            (signaller.thread != worker ||
+             write_polarity(threads->paths->idioms, signaller.value) != TO_EITHER))
+            return false;
+    }
+    return true;
+}
+
 /* A creator that gives its workers a round at a time has no answer to wait for before the first. */
 static bool waits_between_rounds(struct threads *threads, struct moment a, struct moment b,
                                  token_id round)
@@ -172,7 +191,7 @@ static bool waits_between_rounds(struct threads *threads, struct moment a, struc
     if (thread_at(threads, b.thread)->parent != a.thread ||
         !set_has(&threads->sets, worker->may_waited, round) ||
         !is_precise(threads->values->memory, token_at(threads, round)->targets) ||
-        set_only(&threads->sets, senders_of(threads, round)) != a.thread)
+        !starts_rounds_alone(threads, a.thread, b.thread, round))
         return false;
     struct id_list answers = set_items(&threads->sets, signals_at(threads, a.signals)->may_waited);
     for (uint32_t i = 0; i < answers.count; i++)
@@ -289,19 +308,24 @@ static struct order order_by_token(struct threads *threads, struct moment a, str
     if (!single && waits_just_once(threads, token))
         return none;
     /* Two threads that have both seen a flag set, or set it, say nothing about each other. */
+    bool in_rounds = waits_between_rounds(threads, a, b, waited);
     if (token->polarity == TO_NONZERO && has_match(threads, before->passed, waited) &&
-        (a.thread == b.thread || !single))
+        (a.thread == b.thread || !single) && !in_rounds)
         return none;
     if (token->kind == TOKEN_LAST_REFERENCE || !has_match(threads, before->may_signalled, waited))
         return (struct order){by, .proved = single && a.thread != b.thread &&
+                                            !map_get(&threads->remotely_sent, waited) &&
                                             starts_unsignalled(threads, token)};
     if (signals_only_early(threads, a.thread, waited) ||
         (set_has(&threads->sets, before->must_signalled,
                  token_for(threads, TOKEN_BATCH_SENT, 0, 0)) &&
          is_precise(threads->values->memory, token->targets)))
         return none;
+    /* A flag in every list or table says nothing about when one variable changes hands. */
+    if (reused && !is_precise(threads->values->memory, token->targets))
+        return none;
     int back = return_path(threads, a, b);
-    return back > 0 || (back == 0 && (!reused || waits_between_rounds(threads, a, b, waited)))
+    return in_rounds || back > 0 || (back == 0 && !reused)
                ? (struct order){.by = ORDERED_BY_HAND_OFF}
                : none;
 }

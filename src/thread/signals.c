@@ -223,8 +223,9 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
                     token_for(threads, TOKEN_FLAG, flag, test->denied[successor]));
     if (!test->observed[successor])
         return state;
-    bool blocks =
-        map_get(&threads->paths->idioms->waiting_loops, loop_of(threads->values->cfg, node->last));
+    block_id loop = loop_of(threads->values->cfg, node->last);
+    bool blocks = map_get(&threads->paths->idioms->waiting_loops, loop) ||
+                  (loop && value_at(threads->program, test->load)->flags & VALUE_ATOMIC);
     return then(threads, state, blocks ? STEP_BLOCK : STEP_WAIT,
                 token_for(threads, test->own_decrement ? TOKEN_LAST_REFERENCE : TOKEN_FLAG, flag,
                           test->observed[successor]));

@@ -156,7 +156,9 @@ struct signaller {
     token_id token;
     thread_id thread;
     value_id value;
-    bool is_early; /* before there is another thread */
+    visit_id visit; /* the first in which it does */
+    bool is_early;  /* before there is another thread */
+    bool is_remote; /* set by check/remote.c */
 };
 
 struct threads {
@@ -179,9 +181,9 @@ struct threads {
     signals_id **signals_of; /* by instance, then by node index */
     set_id creation_locks;   /* of any thread */
     struct lifetime_analysis *lifetime_analysis;
-    struct map composed, merged_signals, merged_lifetimes, own_signals, senders, joins_ahead,
-        joins_in_loop, matches; /* caches */
-    id_vec so_far;              /* a cache, by signals_id */
+    struct map composed, merged_signals, merged_lifetimes, own_signals, senders, remotely_sent,
+        joins_ahead, joins_in_loop, matches; /* caches */
+    id_vec so_far;                           /* a cache, by signals_id */
     struct known_order *known_orders;
 };
 

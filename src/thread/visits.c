@@ -294,8 +294,8 @@ static void follow_spawn(struct search *search, visit_id visit, path_node_id nod
         add_root(search, edge->callee, first_moment(threads, id));
 }
 
-static void note_effect(struct search *search, struct moment moment, path_node_id node,
-                        const struct path_edge *edge)
+static void note_effect(struct search *search, visit_id visit, struct moment moment,
+                        path_node_id node, const struct path_edge *edge)
 {
     struct threads *threads = search->threads;
     thread_id id = moment.thread;
@@ -307,7 +307,7 @@ static void note_effect(struct search *search, struct moment moment, path_node_i
         if (map_add(threads->arena, &search->signallers,
                     hash_mix(pair_key(tokens[i], 2 * id + is_early)) ^ value))
             VEC_PUSH(threads->arena, threads->signallers,
-                     (struct signaller){tokens[i], id, value, is_early});
+                     (struct signaller){tokens[i], id, value, visit, .is_early = is_early});
     if (edge->effect == EFFECT_BARRIER_WAIT ||
         (edge->effect == EFFECT_CONDITION_WAIT &&
          map_get(&threads->paths->idioms->barrier_functions, function_of(threads->program, value))))
@@ -364,7 +364,7 @@ static void follow(struct search *search, visit_id visit)
             if (edge->kind == EDGE_SPAWN)
                 follow_spawn(search, visit, node, edge, moment);
             else if (edge->kind != EDGE_ENTER && edge->kind != EDGE_RETURN)
-                note_effect(search, moment, node, edge);
+                note_effect(search, visit, moment, node, edge);
             else if (edge->kind == EDGE_ENTER && !defers_crash(search, visit, node, edge))
                 follow_call(search, visit, node, edge, moment);
     }

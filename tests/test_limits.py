@@ -41,7 +41,25 @@ def many_racing_lines(variables, lines):
             "int main(void) { signal(SIGINT, handle); set(); }\n")
 
 
+def switch_after_much_code():
+    """Many calls with different numbers use up the budget before the switch is met."""
+    body = "total += n;" * 40
+    busy = "".join(f"void busy{i}(int n) {{ {body} }}\n" for i in range(150))
+    calls = "".join(f"busy{i}({n});" for i in range(150) for n in range(32))
+    return f"""#include <pthread.h>
+        pthread_mutex_t lock; int total; int more(void);
+        {busy}
+        void set_paused(int on) {{
+            if (on) pthread_mutex_lock(&lock); else pthread_mutex_unlock(&lock);
+        }}
+        void *work(void *arg) {{ {calls} while (more()) {{ set_paused(1); set_paused(0); }} }}
+        int main(void) {{ pthread_t t; pthread_create(&t, 0, work, 0); }}"""
+
+
 class Limits(ScratchTest):
+    def test_a_lock_switch_is_understood_past_the_budget(self):
+        self.assertEqual(objects(report(self.write("late.c", switch_after_much_code()))), [])
+
     def test_a_vast_report_drops_stacks_and_keeps_every_line(self):
         source = self.write("vast.c", many_racing_lines(300, 50))
         findings = report("--level", "possible", source)["findings"]

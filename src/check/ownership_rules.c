@@ -56,11 +56,33 @@ static bool fit_one_element(const struct checker *checker, const struct conflict
     return !a->stride || !b->stride || (a->stride == b->stride && end - start <= a->stride);
 }
 
+static bool has_joined(const struct threads *threads, struct moment moment)
+{
+    struct id_list passed = set_items(&threads->sets, signals_at(threads, moment.signals)->passed);
+    for (uint32_t i = 0; i < passed.count; i++)
+        if (token_at(threads, passed.items[i])->kind == TOKEN_JOIN)
+            return true;
+    return false;
+}
+
+/* A thread counts from what it was given, and its creator from the loop's counter, which differ
+ * after `create(&workers[n - 1])`. A loop that joins may count in either way. */
+static bool shifts_agree(const struct checker *checker, const struct access_class *a,
+                         const struct access_class *b)
+{
+    const struct access_class *creator = a->own & OWN_SLOT ? a : b, *user = creator == a ? b : a;
+    const struct thread *thread = thread_at(checker->threads, user->moment.thread);
+    if (!(creator->own & OWN_SLOT) || thread->parent != creator->moment.thread)
+        return a->shift == b->shift;
+    return creator->shift == user->shift + thread->argument.shift ||
+           (a->shift == b->shift && has_joined(checker->threads, creator->moment));
+}
+
 struct verdict by_partition(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     unsigned common = a->own & b->own, either = a->own | b->own;
-    if (is_one_place(checker, conflict) || a->shift != b->shift)
+    if (is_one_place(checker, conflict) || !shifts_agree(checker, a, b))
         return LIKELY;
     if (common & OWN_ARGUMENT && arguments_differ(checker, a->moment.thread, b->moment.thread)) {
         const struct thread *thread = thread_at(checker->threads, a->moment.thread);
@@ -158,7 +180,7 @@ struct verdict by_element_set_up(struct checker *checker, const struct conflict 
                                   *user = conflict->classes[!side];
         const struct thread *thread = thread_at(checker->threads, user->moment.thread);
         if (creator->own & OWN_SLOT && creator->kind == ACCESS_WRITE && !user->own &&
-            !user->shift && !creator->shift &&
+            !user->shift && shifts_agree(checker, creator, user) &&
             !(user->flags & (ACCESS_DIRECT | ACCESS_FROM_GLOBAL)) &&
             thread->parent == creator->moment.thread && thread->argument.own & OWN_SLOT &&
             side_target(checker, conflict, side)->stride)

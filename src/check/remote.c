@@ -5,7 +5,7 @@
 
 /* A call through a pointer costs 1 if it has several targets, and 2 if it has many. Each step
  * within a tangle of functions costs 1 more. */
-enum { MANY_TARGETS = 8, TOO_COSTLY = 4 };
+enum { MANY_TARGETS = 8, TOO_COSTLY = REMOTE_STEPS };
 
 static uint32_t cost_of_call(const struct checker *checker, path_node_id node, thread_id thread)
 {

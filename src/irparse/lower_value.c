@@ -354,6 +354,19 @@ static value_id lower_two_operands(struct lowering *lowering, LLVMValueRef sourc
     return emit(lowering, value);
 }
 
+/* The optimiser widens an `int` index that it knows is not negative with a mask. */
+static bool is_masked_index(LLVMValueRef source)
+{
+    if (LLVMGetInstructionOpcode(source) != LLVMAnd ||
+        !LLVMIsAConstantInt(LLVMGetOperand(source, 1)))
+        return false;
+    int64_t mask = lower_integer(LLVMGetOperand(source, 1));
+    bool widens = mask == INT32_MAX || mask == UINT32_MAX;
+    for (LLVMUseRef use = LLVMGetFirstUse(source); widens && use; use = LLVMGetNextUse(use))
+        widens = LLVMIsAGetElementPtrInst(LLVMGetUser(use));
+    return widens;
+}
+
 /* Constants are kept sign-extended, so a narrow value that is zero-extended and then compared
  * with a large constant must not pass for itself. Such a comparison has no known outcome. */
 static bool compares_widened_value(LLVMValueRef comparison)
@@ -414,6 +427,8 @@ value_id lower_operation(struct lowering *lowering, LLVMValueRef source, LLVMOpc
             break;
         return lower_two_operands(lowering, source, opcode, flags);
     default:
+        if (is_masked_index(source))
+            return operand(lowering, source, 0);
         if (is_sign_extension(source))
             return operand(lowering, LLVMGetOperand(source, 0), 0);
         if (opcode == LLVMShl || binary_of(opcode) != BINARY_OTHER)

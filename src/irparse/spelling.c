@@ -90,6 +90,9 @@ const char *name_by_spelling(struct arena *arena, const struct program *program,
     type_id record = 0;
     for (const struct value *value; is_address_arithmetic(value = value_at(program, address));
          address = value->a) {
+        /* Optimised code spells no member, but `page = &pages[i]` has its type. */
+        if (!record && value->op == OP_INDEX && record_behind(program, address))
+            break;
         if (value->op == OP_INDEX)
             span.stride = (uint32_t)value->number;
         else

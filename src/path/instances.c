@@ -198,7 +198,11 @@ static uint32_t instance_limit(const struct paths *paths, frame_id frame)
         limit = 2 * limit + (size < SMALL_FUNCTION ? 2 * summary->call_sites : 0);
     else if (size < SMALL_FUNCTION)
         limit += summary->call_sites;
-    return paths->budget > 0 && !(summary->traits & FRAME_TANGLED) ? limit : 0;
+    if (summary->traits & FRAME_TANGLED)
+        return 0;
+    /* `set_paused(true)` and `set_paused(false)` must stay apart, however late they are met. */
+    bool may_switch_lock = summary->traits & FRAME_SPLITS && size < SMALL_FUNCTION;
+    return paths->budget > 0 ? limit : may_switch_lock ? FEWEST_INSTANCES : 0;
 }
 
 /* A null callback is kept, or the callee would run every callback that it is ever given. */

@@ -26,7 +26,8 @@ static set_id combine(struct set_table *table, set_id left, struct id_list b, en
 static set_id combine_once(struct set_table *table, struct map *known, set_id a, set_id b,
                            enum keep keep)
 {
-    uint32_t *slot = map_slot(table->arena, known, pair_key(MIN(a, b), MAX(a, b)));
+    bool swaps = b < a && keep != KEEP_LEFT_ONLY;
+    uint32_t *slot = map_slot(table->arena, known, swaps ? pair_key(b, a) : pair_key(a, b));
     if (!*slot)
         *slot = combine(table, a, set_items(table, b), keep) + 1;
     return *slot - 1;
@@ -92,5 +93,7 @@ set_id set_intersect(struct set_table *table, set_id a, set_id b)
 
 set_id set_subtract(struct set_table *table, set_id a, set_id b)
 {
-    return a && b ? combine(table, a, set_items(table, b), KEEP_LEFT_ONLY) : a;
+    if (a == b || !a || !b)
+        return a == b ? 0 : a;
+    return combine_once(table, &table->differences, a, b, KEEP_LEFT_ONLY);
 }

@@ -12,7 +12,7 @@ typedef uint32_t set_id;
 struct set_table {
     struct arena *arena;
     struct intern_table sets;
-    struct map unions, intersections;
+    struct map unions, intersections, differences;
     id_vec scratch;
 };
 

@@ -129,11 +129,14 @@ struct thread {
     bool has_cleanup, masks_signals, cancels;
 };
 
+/* Calls within a tangle after which code is remote; see check/remote.h. */
+enum { REMOTE_STEPS = 4 };
+
 /* The least likely step on the way to a visit. */
 enum route {
     ROUTE_USUAL,
     ROUTE_FAILING,  /* see idiom/fatal_errors.c */
-    ROUTE_UNLIKELY, /* see path/related_flags.h */
+    ROUTE_UNLIKELY, /* see path/related_flags.h; also the depths of a tangle */
 };
 
 struct visit {

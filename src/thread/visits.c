@@ -210,11 +210,27 @@ static struct moment first_moment(struct threads *threads, thread_id thread)
     return (struct moment){thread, no_lifetimes(threads), no_signals(threads)};
 }
 
-static enum route route_from(struct threads *threads, path_node_id id, struct moment moment)
+/* Such code is remote whichever way it was reached, so one copy serves for all routes. */
+static bool is_deep_in_tangle(const struct threads *threads, const struct visit *visit)
+{
+    if (!visit->route && !thread_at(threads, visit->entry.thread)->creation)
+        return false;
+    for (int step = 1; instance_traits(threads->paths, visit->instance) & FRAME_TANGLED; step++) {
+        if (step == REMOTE_STEPS || !visit->caller)
+            return step == REMOTE_STEPS;
+        visit = visit_at(threads, visit->caller);
+    }
+    return false;
+}
+
+static enum route route_from(struct threads *threads, const struct visit *caller, path_node_id id,
+                             struct moment moment)
 {
     const struct path_node *node = node_at(threads->paths, id);
-    if (node->unlikely)
+    if (caller->route == ROUTE_UNLIKELY || node->unlikely || is_deep_in_tangle(threads, caller))
         return ROUTE_UNLIKELY;
+    if (caller->route)
+        return caller->route;
     return !is_before_threads(threads, moment) && is_fatal_error(threads->paths->idioms, node->last)
                ? ROUTE_FAILING
                : ROUTE_USUAL;
@@ -250,17 +266,16 @@ static void follow_call(struct search *search, visit_id id, path_node_id node,
                  ->in_library)
         anchor = caller.anchor;
     moment.lifetimes = lifetimes_into_call(threads, moment.lifetimes, node, edge->callee);
-    add_visit(search,
-              (struct visit){.instance = edge->callee,
-                             .entry = moment,
-                             .anchor = anchor,
-                             .inherited = inherited,
-                             .context = callee_context(threads, moment.thread, caller.context, node,
-                                                       edge->callee),
-                             .caller = id,
-                             .call_node = node,
-                             .route = (uint8_t)MAX(caller.route, route_from(threads, node, moment)),
-                             .merged_locks = caller.merged_locks});
+    add_visit(search, (struct visit){.instance = edge->callee,
+                                     .entry = moment,
+                                     .anchor = anchor,
+                                     .inherited = inherited,
+                                     .context = callee_context(threads, moment.thread,
+                                                               caller.context, node, edge->callee),
+                                     .caller = id,
+                                     .call_node = node,
+                                     .route = (uint8_t)route_from(threads, &caller, node, moment),
+                                     .merged_locks = caller.merged_locks});
 }
 
 static void follow_spawn(struct search *search, visit_id visit, path_node_id node,

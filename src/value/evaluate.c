@@ -260,6 +260,17 @@ static struct datum element(const struct evaluator *evaluator, const struct valu
     return result;
 }
 
+/* The optimiser spells `data[mine - 1]` as a step back from `&data[mine]`. */
+static int64_t elements_stepped(const struct evaluator *evaluator, const struct value *step)
+{
+    const struct value *element = value_at(evaluator->program, step->a);
+    if (step->op != OP_OFFSET || element->op != OP_INDEX || element->number <= 1 ||
+        value_at(evaluator->program, element->b)->op == OP_BINARY ||
+        !(operand(evaluator, element->b).own & INDEX_OWNERSHIP))
+        return 0;
+    return step->number / element->number - (step->number % element->number < 0);
+}
+
 static struct datum displaced(const struct evaluator *evaluator, const struct value *value)
 {
     struct datum base = operand(evaluator, value->a);
@@ -268,6 +279,8 @@ static struct datum displaced(const struct evaluator *evaluator, const struct va
     /* An integer in a pointer's clothes: `(long)arg + 1`. */
     if (!base.targets && base.own)
         base.shift = (int8_t)(base.shift + value->number);
+    else
+        base.shift = (int8_t)(base.shift + elements_stepped(evaluator, value));
     base.own |= doubt_of_step(evaluator->values->memory, base, value->number);
     base.targets = set_apply(evaluator->values->memory, base.targets, value, true);
     base.certainty = !base.targets ? ANY_NUMBER : value->number > 0 ? NOT_ZERO : base.certainty;

@@ -41,6 +41,8 @@ bool edge_dominates(const struct cfg *cfg, block_id branch, uint32_t successor, 
 bool describe_counter(const struct cfg *cfg, value_id phi, struct counted_loop *loop);
 /* The loop's counter that decides when it ends; false if it has none. */
 bool describe_loop(const struct cfg *cfg, block_id header, struct counted_loop *loop);
+/* The loop that a block heads or jumps straight into, or 0. */
+block_id loop_entered(const struct cfg *cfg, block_id block);
 /* Strips `!= 0` and `== 0` from a boolean, flipping `negated` for the latter. */
 value_id plain_condition(const struct program *program, value_id condition, bool *negated);
 

@@ -83,3 +83,11 @@ bool describe_loop(const struct cfg *cfg, block_id header, struct counted_loop *
             return true;
     return false;
 }
+
+block_id loop_entered(const struct cfg *cfg, block_id block)
+{
+    struct id_list next = successors_of(cfg->program, block);
+    if (cfg->blocks[block].loop != block && next.count == 1 && next.items[0] > block)
+        block = next.items[0];
+    return cfg->blocks[block].loop == block ? block : 0;
+}

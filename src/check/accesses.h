@@ -43,6 +43,7 @@ enum setting {
     GIVEN_ALONE = 2,     /* in a struct that a library's caller points to */
     BESIDE_ASSEMBLY = 4, /* in a function that synchronises through inline assembly */
     OWN_LOCK_TAKEN = 8,  /* its function has taken a lock itself */
+    WALKS_ARRAY = 16,    /* its own pointer is at the first element, or has moved on from there */
 };
 
 struct access_class {

@@ -105,6 +105,18 @@ static bool is_reserved(const struct examination *examination, const struct touc
     return false;
 }
 
+/* A node that was unlinked in the first section is pushed in the second, not written back. */
+static bool was_taken(const struct examination *examination, const struct touch *first)
+{
+    for (uint32_t i = 0; i < examination->touches.count; i++) {
+        const struct touch *write = &examination->touches.items[i];
+        if (write->writes && write->address == first->address && write->value > first->value &&
+            write->value < examination->next_relock)
+            return value_at(examination->checker->program, first->value)->flags & VALUE_POINTER;
+    }
+    return false;
+}
+
 static enum pattern pattern_of(const struct examination *examination, const struct touch *first,
                                const struct touch *later)
 {
@@ -115,7 +127,7 @@ static enum pattern pattern_of(const struct examination *examination, const stru
     enum pattern pattern = NO_PATTERN;
     if (later->writes && !later->updates &&
         depends_on(checker->program, later->stored, first->value, true, DEPENDENCE_DEPTH))
-        pattern = WRITES_BACK;
+        pattern = was_taken(examination, first) ? NO_PATTERN : WRITES_BACK;
     else if ((later->writes || later->dereferenced) &&
              deciding_test(checker, first->value, later->value) &&
              !(later->updates && is_reserved(examination, first, later)))

@@ -124,12 +124,30 @@ static member_id container_of(const struct checker *checker, const struct access
                : 0;
 }
 
+static bool walks_array(const struct checker *checker, const struct access *access)
+{
+    const struct instance *instance =
+        instance_at(checker->paths, node_at(checker->paths, access->node)->instance);
+    struct id_list targets = set_items(
+        &checker->memory->sets, access->own & (OWN_ARGUMENT | OWN_TAKEN)
+                                    ? datum_of(&instance->evaluation, access->address).targets
+                                    : 0);
+    for (uint32_t i = 1; access->own & OWN_UNPROVED && i < targets.count; i++) {
+        const struct target *a = target_at(checker->memory, targets.items[0]),
+                            *b = target_at(checker->memory, targets.items[i]);
+        if (a->object == b->object && is_exact(a) != is_exact(b))
+            return true;
+    }
+    return false;
+}
+
 static uint8_t setting_of(const struct checker *checker, const struct access *access)
 {
     bool has_assembly = map_get(&checker->paths->idioms->assembly_users,
                                 function_of(checker->program, access->value));
     bool locks = access->own & OWN_SET_UP && node_at(checker->paths, access->node)->locks;
-    return (has_assembly ? BESIDE_ASSEMBLY : 0) | (locks ? OWN_LOCK_TAKEN : 0);
+    return (has_assembly ? BESIDE_ASSEMBLY : 0) | (locks ? OWN_LOCK_TAKEN : 0) |
+           (walks_array(checker, access) ? WALKS_ARRAY : 0);
 }
 
 /* `class` has all that does not depend on the visit. */

@@ -66,7 +66,7 @@ static bool has_joined(const struct threads *threads, struct moment moment)
 }
 
 /* A thread counts from what it was given, and its creator from the loop's counter, which differ
- * after `create(&workers[n - 1])`. A loop that joins may count in either way. */
+ * after `create(&workers[n - 1])`. A loop that joins may count by the handles instead. */
 static bool shifts_agree(const struct checker *checker, const struct access_class *a,
                          const struct access_class *b)
 {
@@ -74,8 +74,9 @@ static bool shifts_agree(const struct checker *checker, const struct access_clas
     const struct thread *thread = thread_at(checker->threads, user->moment.thread);
     if (!(creator->own & OWN_SLOT) || thread->parent != creator->moment.thread)
         return a->shift == b->shift;
-    return creator->shift == user->shift + thread->argument.shift ||
-           (a->shift == b->shift && has_joined(checker->threads, creator->moment));
+    int given = user->shift + thread->argument.shift;
+    return creator->shift == given || (creator->shift == given - thread->handle_shift &&
+                                       has_joined(checker->threads, creator->moment));
 }
 
 struct verdict by_partition(struct checker *checker, const struct conflict *conflict)
@@ -209,7 +210,8 @@ struct verdict by_unlinking(struct checker *checker, const struct conflict *conf
                                   *other = conflict->classes[!side];
         if (taker->own & OWN_TAKEN && (other->own & OWN_TAKEN || other->guards) &&
             (object_of(checker->memory, conflict->extents[side]->target)->kind != OBJECT_GLOBAL ||
-             (other->own & OWN_TAKEN && side_target(checker, conflict, side)->stride) ||
+             (other->own & OWN_TAKEN &&
+              (side_target(checker, conflict, side)->stride || taker->setting & WALKS_ARRAY)) ||
              (taker->flags & other->flags & ACCESS_AMBIGUOUS &&
               taker->flags & other->flags & ACCESS_FROM_GLOBAL)))
             return possible(REASON_UNLINKED);

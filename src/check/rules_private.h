@@ -17,7 +17,8 @@ static inline const struct target *side_target(const struct checker *checker,
 /* One variable, not one of several objects or elements. */
 static inline bool is_one_place(const struct checker *checker, const struct conflict *conflict)
 {
-    return is_exact(side_target(checker, conflict, 0)) &&
+    return !(conflict->classes[0]->setting & conflict->classes[1]->setting & WALKS_ARRAY) &&
+           is_exact(side_target(checker, conflict, 0)) &&
            is_exact(side_target(checker, conflict, 1)) &&
            is_singleton(checker->values, side_target(checker, conflict, 0)->object);
 }

@@ -107,6 +107,12 @@ static bool only_constants_or_steps(const struct finder *finder, struct id_list 
     return true;
 }
 
+static bool is_wait(const struct finder *finder, const struct value *value)
+{
+    return value->op == OP_CALL && (call_effect(finder->values, value) == EFFECT_CONDITION_WAIT ||
+                                    finder->waits[direct_callee(finder->program, value)]);
+}
+
 static bool is_in_waiting_loop(const struct finder *finder, block_id block)
 {
     return map_get(&finder->idioms->waiting_loops, finder->values->cfg->blocks[block].loop);
@@ -207,6 +213,22 @@ static bool tests_sole_owner(const struct program *program, const struct value *
            value_at(program, test->b)->number == SOLE_OWNER;
 }
 
+/* Whether a loop begins by waiting or spinning, and reads the same place again. */
+static bool waits_and_rereads(const struct finder *finder, block_id header, value_id read)
+{
+    struct terms *terms = finder->values->terms;
+    const struct block *block = block_at(finder->program, header);
+    bool waited = value_at(finder->program, read)->flags & VALUE_ATOMIC;
+    for (value_id id = block->first; id < block->last; id++) {
+        const struct value *value = value_at(finder->program, id);
+        waited |= is_wait(finder, value);
+        if (waited && value->op == OP_LOAD &&
+            term_of(terms, value->a) == term_of(terms, value_at(finder->program, read)->a))
+            return true;
+    }
+    return false;
+}
+
 /* A test against zero has a side for each polarity, but a zero means something only if it was
  * waited for or counted down to. Any other test counts when it ends a wait, or finds equality. */
 static void read_sides(const struct finder *finder, block_id block, const struct value *test,
@@ -228,6 +250,9 @@ static void read_sides(const struct finder *finder, block_id block, const struct
         bool truth = (i == 0) != negated;
         block_id loop = cfg->blocks[block].loop;
         bool leaves = loop && !in_loop(cfg, successors_of(finder->program, block).items[i], loop);
+        /* An optimised wait is entered through a copy of its test. */
+        block_id other = loop_entered(cfg, successors_of(finder->program, block).items[!i]);
+        leaves |= other > block && waits_and_rereads(finder, other, flag->load);
         bool at_zero = by_constant && truth == true_at_zero;
         if (at_zero && true_at_zero != true_above && !(leaves || flag->own_decrement))
             flag->denied[i] = TO_NONZERO;
@@ -277,10 +302,7 @@ static void note_value(struct finder *finder, value_id id)
                  (value->op == OP_CALL && lock_balance(finder->idioms, value) > 0);
     if (locks && !finder->first_lock[function])
         finder->first_lock[function] = id;
-    bool waits =
-        value->op == OP_CALL && (call_effect(finder->values, value) == EFFECT_CONDITION_WAIT ||
-                                 finder->waits[direct_callee(finder->program, value)]);
-    if (waits && loop_of(finder->values->cfg, id))
+    if (is_wait(finder, value) && loop_of(finder->values->cfg, id))
         map_put(finder->values->arena, &finder->idioms->waiting_loops,
                 loop_of(finder->values->cfg, id), true);
 }

@@ -120,6 +120,53 @@ static struct value element_address(const struct program *program, value_id base
     return address;
 }
 
+/* `((long)(int)number + addend) * scale` */
+struct widened_index {
+    LLVMValueRef raised; /* `number << 32` */
+    int64_t addend;
+    uint32_t scale;
+};
+
+static bool is_with_constant(LLVMValueRef source, LLVMOpcode opcode)
+{
+    return LLVMIsAInstruction(source) && LLVMGetInstructionOpcode(source) == opcode &&
+           LLVMIsAConstantInt(LLVMGetOperand(source, 1));
+}
+
+/* The optimiser spells that as a shift up by 32, an addition, and a shift down by 32 or less. */
+static bool read_widened_index(LLVMValueRef source, struct widened_index *index)
+{
+    enum { HALF = 32, LARGEST_SCALE_BITS = 12 };
+    if (!is_with_constant(source, LLVMAShr) || LLVMGetIntTypeWidth(LLVMTypeOf(source)) != 2 * HALF)
+        return false;
+    int64_t down = lower_integer(LLVMGetOperand(source, 1)), addend = 0;
+    LLVMValueRef raised = LLVMGetOperand(source, 0);
+    if (is_with_constant(raised, LLVMAdd)) {
+        addend = lower_integer(LLVMGetOperand(raised, 1));
+        raised = LLVMGetOperand(raised, 0);
+    }
+    if (down > HALF || down < HALF - LARGEST_SCALE_BITS || (uint32_t)addend ||
+        !is_with_constant(raised, LLVMShl) || lower_integer(LLVMGetOperand(raised, 1)) != HALF)
+        return false;
+    *index = (struct widened_index){raised, addend / (INT64_C(1) << HALF), 1U << (HALF - down)};
+    return true;
+}
+
+static value_id emit_with_constant(struct lowering *lowering, enum binary operation, value_id left,
+                                   int64_t right)
+{
+    value_id constant = emit_constant(lowering, right);
+    return emit(lowering,
+                (struct value){.op = OP_BINARY, .detail = operation, .a = left, .b = constant});
+}
+
+/* Like other casts, the widening is dropped. */
+static value_id lower_unscaled(struct lowering *lowering, struct widened_index index)
+{
+    value_id number = operand(lowering, index.raised, 0);
+    return index.addend ? emit_with_constant(lowering, BINARY_ADD, number, index.addend) : number;
+}
+
 /* The first index of a GEP, which is pointer arithmetic. */
 static value_id lower_pointer_step(struct lowering *lowering, LLVMValueRef gep, LLVMTypeRef type)
 {
@@ -128,6 +175,11 @@ static value_id lower_pointer_step(struct lowering *lowering, LLVMValueRef gep, 
     if (is_zero(value_at(lowering->program, index)))
         return base;
     uint32_t scale = lower_size(lowering, type);
+    struct widened_index widened;
+    if (scale == 1 && read_widened_index(LLVMGetOperand(gep, 1), &widened) && widened.scale > 1) {
+        index = lower_unscaled(lowering, widened);
+        scale = widened.scale;
+    }
     struct value address = element_address(lowering->program, base, index, scale, 0);
     /* A longer step in bytes is how container_of, and optimised code, spell a member. */
     bool is_member = scale == 1 && llabs(address.number) > LONGEST_TEXT_STEP;
@@ -227,18 +279,6 @@ static void normalise_binary(struct lowering *lowering, struct value *value, LLV
         value->detail = COMPARE_EQUAL;
         value->b = emit_constant(lowering, 0);
     }
-}
-
-/* The optimiser spells `(long)(int)x` as two shifts. Like other casts, it is dropped. */
-static bool is_sign_extension(LLVMValueRef source)
-{
-    if (!LLVMIsAInstruction(source) || LLVMGetInstructionOpcode(source) != LLVMAShr)
-        return false;
-    LLVMValueRef shifted = LLVMGetOperand(source, 0), distance = LLVMGetOperand(source, 1);
-    return LLVMIsAInstruction(shifted) && LLVMGetInstructionOpcode(shifted) == LLVMShl &&
-           LLVMGetOperand(shifted, 1) == distance && LLVMIsAConstantInt(distance) &&
-           LLVMGetIntTypeWidth(LLVMTypeOf(source)) == 64 &&
-           LLVMConstIntGetZExtValue(distance) == 32;
 }
 
 static uint8_t comparison_of(LLVMIntPredicate predicate)
@@ -357,8 +397,7 @@ static value_id lower_two_operands(struct lowering *lowering, LLVMValueRef sourc
 /* The optimiser widens an `int` index that it knows is not negative with a mask. */
 static bool is_masked_index(LLVMValueRef source)
 {
-    if (LLVMGetInstructionOpcode(source) != LLVMAnd ||
-        !LLVMIsAConstantInt(LLVMGetOperand(source, 1)))
+    if (!is_with_constant(source, LLVMAnd))
         return false;
     int64_t mask = lower_integer(LLVMGetOperand(source, 1));
     bool widens = mask == INT32_MAX || mask == UINT32_MAX;
@@ -382,6 +421,7 @@ static bool compares_widened_value(LLVMValueRef comparison)
 value_id lower_operation(struct lowering *lowering, LLVMValueRef source, LLVMOpcode opcode)
 {
     uint16_t flags = lower_type_flags(LLVMTypeOf(source));
+    struct widened_index widened;
     switch (opcode) {
     case LLVMAlloca:
         return lower_stack(lowering, source);
@@ -429,8 +469,12 @@ value_id lower_operation(struct lowering *lowering, LLVMValueRef source, LLVMOpc
     default:
         if (is_masked_index(source))
             return operand(lowering, source, 0);
-        if (is_sign_extension(source))
-            return operand(lowering, LLVMGetOperand(source, 0), 0);
+        if (read_widened_index(source, &widened)) {
+            value_id index = lower_unscaled(lowering, widened);
+            return widened.scale > 1
+                       ? emit_with_constant(lowering, BINARY_MULTIPLY, index, widened.scale)
+                       : index;
+        }
         if (opcode == LLVMShl || binary_of(opcode) != BINARY_OTHER)
             return lower_two_operands(lowering, source, opcode, flags);
     }

@@ -21,8 +21,7 @@ static value_id handle_place(const struct program *program, value_id call,
                                                       : 0;
 }
 
-static struct trip trip_of(struct threads *threads, const struct evaluation *evaluation,
-                           block_id header)
+struct trip trip_of(struct threads *threads, const struct evaluation *evaluation, block_id header)
 {
     struct terms *terms = threads->values->terms;
     struct counted_loop loop;
@@ -145,6 +144,7 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
     value_id place = model->ipc ? process_id_place(threads->program, thread->creation)
                                 : model_argument(threads->program, call, model->object);
     thread->handle_address = set_plain(values->memory, datum_of(evaluation, place).targets);
+    thread->handle_shift = datum_of(evaluation, place).shift;
     /* See `evaluate_child`. */
     if (model->ipc)
         thread->argument.own = OWN_SLOT;
@@ -286,8 +286,7 @@ struct lifetimes after_join(struct threads *threads, struct lifetimes state, pat
     return state;
 }
 
-static enum join_result compare_trips(const struct terms *terms, struct trip created,
-                                      struct trip joined)
+enum join_result compare_trips(const struct terms *terms, struct trip created, struct trip joined)
 {
     bool comparable =
         created.counted && joined.counted && created.bound == joined.bound &&

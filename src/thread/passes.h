@@ -26,6 +26,8 @@ signals_id signals_so_far(struct threads *threads, signals_id signals);
 const signals_id *instance_signals(struct threads *threads, instance_id instance, bool is_root);
 token_id token_for(struct threads *threads, enum token_kind kind, set_id targets,
                    enum polarity polarity);
+/* What a load or store touches; it may be in a callee of the instance. */
+set_id address_targets(struct threads *threads, instance_id instance, value_id access);
 /* The tokens that an edge signals; returns how many. */
 uint32_t signalled_by(struct threads *threads, path_node_id node, const struct path_edge *edge,
                       token_id tokens[2]);
@@ -37,6 +39,11 @@ token_id election_won(struct threads *threads, path_node_id node, uint32_t succe
 
 /* turns.c: the token for the turn that a branch has waited for, or 0. */
 token_id turn_begun(struct threads *threads, path_node_id node, uint32_t successor);
+
+/* counted_waits.c: the token for the waits of a loop that a branch ends or skips, or 0. */
+token_id waits_counted(struct threads *threads, path_node_id node, uint32_t successor);
+/* Whether such a token stands for fewer waits than there are runs of the thread. */
+bool waits_too_seldom(const struct threads *threads, const struct token *token, thread_id sender);
 
 /* busy_flags.c: for a branch that tests a flag. */
 bool claims_busy_flag(struct threads *threads, path_node_id node, uint32_t successor);
@@ -69,6 +76,9 @@ struct context_step context_step(const struct threads *threads, uint32_t context
 enum join_result { STILL_RUNNING, PROBABLY_JOINED, JOINED };
 struct lifetimes settle(struct threads *threads, struct lifetimes state, thread_id id,
                         enum join_result result);
+/* Of the loop with this header, which may be 0. */
+struct trip trip_of(struct threads *threads, const struct evaluation *evaluation, block_id header);
+enum join_result compare_trips(const struct terms *terms, struct trip created, struct trip joined);
 /* Fills in what a thread's create call says about its handle and its loop. */
 void describe_creation(struct threads *threads, struct thread *thread, path_node_id node,
                        const struct model *model);

@@ -289,7 +289,7 @@ static struct order order_by_token(struct threads *threads, struct moment a, str
                        : token->kind == TOKEN_FLAG    ? ORDERED_BY_FLAG
                                                       : ORDERED_BY_LAST_REFERENCE;
     const struct order none = {.by = UNORDERED};
-    if (!senders)
+    if (!senders || waits_too_seldom(threads, token, a.thread))
         return none;
     int initial = token->kind == TOKEN_SEMAPHORE
                       ? initial_count(threads->paths->locksets, token->targets)
@@ -314,6 +314,7 @@ static struct order order_by_token(struct threads *threads, struct moment a, str
         return none;
     if (token->kind == TOKEN_LAST_REFERENCE || !has_match(threads, before->may_signalled, waited))
         return (struct order){by, .proved = single && a.thread != b.thread &&
+                                            !is_counted_wait(token) &&
                                             !map_get(&threads->remotely_sent, waited) &&
                                             starts_unsignalled(threads, token)};
     if (signals_only_early(threads, a.thread, waited) ||

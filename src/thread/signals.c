@@ -117,7 +117,7 @@ static signals_id end_turns(struct threads *threads, signals_id state)
     return state;
 }
 
-static set_id address_targets(struct threads *threads, instance_id instance, value_id access)
+set_id address_targets(struct threads *threads, instance_id instance, value_id access)
 {
     struct values *values = threads->values;
     value_id address = value_at(threads->program, access)->a;
@@ -202,6 +202,9 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
     set_id skipped = skipped_joins(threads, id, successor);
     if (skipped)
         state = then(threads, state, STEP_PASS, token_for(threads, TOKEN_JOIN, skipped, TO_EITHER));
+    token_id counted = waits_counted(threads, id, successor);
+    if (counted)
+        state = then(threads, state, STEP_PASS, counted);
     if (ends_batch(threads, node, successor))
         state = then(threads, state, STEP_SIGNAL, token_for(threads, TOKEN_BATCH_SENT, 0, 0));
     token_id election = election_won(threads, id, successor);

@@ -45,8 +45,13 @@ struct token {
     enum token_kind kind;
     set_id targets;
     enum polarity polarity; /* of a flag */
-    int32_t number;         /* that an election is won with */
+    int32_t number;         /* that an election is won with; or from 1, in `wait_trips` */
 };
+
+static inline bool is_counted_wait(const struct token *token)
+{
+    return token->kind <= TOKEN_FLAG && token->number;
+}
 
 static inline bool is_election(const struct token *token)
 {
@@ -119,6 +124,7 @@ struct thread {
     bool argument_predates_loop;
     target_id handle_object;
     set_id handle_address;
+    int8_t handle_shift; /* of its element from the loop's counter */
     bool handle_copied;
     bool join_is_doubtful; /* it may be detached, or two of it may share a handle */
     bool has_sole_handle;  /* one variable holds it, and is joined somewhere */
@@ -175,7 +181,8 @@ struct threads {
     id_vec *visits_of;          /* by instance */
     set_id *doubtful_locks;     /* by instance: the target sets of locks that a caller may hold */
     VEC(struct signaller) signallers;
-    set_id distrusted; /* targets of flags that race, and so order nothing */
+    VEC(struct trip) wait_trips; /* see counted_waits.c */
+    set_id distrusted;           /* targets of flags that race, and so order nothing */
 
     bool has_untracked; /* a created thread is a root, because a budget ran out */
 
@@ -184,9 +191,9 @@ struct threads {
     signals_id **signals_of; /* by instance, then by node index */
     set_id creation_locks;   /* of any thread */
     struct lifetime_analysis *lifetime_analysis;
-    struct map composed, merged_signals, merged_lifetimes, own_signals, senders, remotely_sent,
-        joins_ahead, joins_in_loop, matches; /* caches */
-    id_vec so_far;                           /* a cache, by signals_id */
+    struct map composed, merged_signals, merged_lifetimes, counted_waits, own_signals, senders,
+        remotely_sent, joins_ahead, joins_in_loop, matches; /* caches */
+    id_vec so_far;                                          /* a cache, by signals_id */
     struct known_order *known_orders;
 };
 

@@ -234,6 +234,17 @@ static bool picks_free_bit(const struct claims *claims, value_id id)
            map_get(&claims->stores, address_of_load(claims, argument_of(claims->program, call, 0)));
 }
 
+/* The optimiser reads a counter once before a loop, and once at its end. */
+static const struct value *common_load(const struct claims *claims, const struct value *phi)
+{
+    value_id first = phi_value(claims->program, phi, 0);
+    for (uint32_t i = 1; i < phi->number; i++)
+        if (address_of_load(claims, phi_value(claims->program, phi, i)) !=
+            address_of_load(claims, first))
+            return phi;
+    return value_at(claims->program, first);
+}
+
 static unsigned claim_of(struct claims *claims, value_id id)
 {
     const struct value *value = value_at(claims->program, id);
@@ -254,7 +265,8 @@ static unsigned claim_of(struct claims *claims, value_id id)
         return is_unlinked(claims, id, value) || is_swapped_out(claims, id)
                    ? OWN_TAKEN | OWN_UNPROVED
                    : 0;
-    return value->op == OP_LOAD && is_ticket(claims, id, value) ? OWN_TICKET | OWN_UNPROVED : 0;
+    const struct value *load = value->op == OP_PHI ? common_load(claims, value) : value;
+    return load->op == OP_LOAD && is_ticket(claims, id, load) ? OWN_TICKET | OWN_UNPROVED : 0;
 }
 
 static void summarise_claims(struct claims *claims, function_id function)

@@ -1,5 +1,7 @@
 #include "value/evaluate.h"
 
+#include "value/shares.h"
+
 #include "model/processes.h"
 
 /* The kinds of ownership that a number can pass to the element that it selects. */
@@ -434,6 +436,25 @@ static struct datum call_result(const struct evaluator *evaluator, value_id id,
     return result;
 }
 
+/* `min(id * size, total)` and `first_row(id)` are as much the thread's own as `id` is. */
+static unsigned own_of_share(const struct evaluator *evaluator, value_id id)
+{
+    const struct value *value = value_at(evaluator->program, id);
+    value_id sides[2];
+    unsigned own = 0;
+    function_id callee = direct_callee(evaluator->program, value);
+    if (has_body(evaluator->values->library, callee)) {
+        for (uint32_t i = 0; i < value->number; i++) {
+            unsigned given = operand(evaluator, argument_of(evaluator->program, value, i)).own;
+            own |=
+                given & INDEX_OWNERSHIP && result_follows(evaluator->values, callee, i) ? given : 0;
+        }
+    } else if (is_clamp(evaluator->values, id, sides) && MAX(sides[0], sides[1]) < id) {
+        own = operand(evaluator, sides[0]).own | operand(evaluator, sides[1]).own;
+    }
+    return own & INDEX_OWNERSHIP ? (own & INDEX_OWNERSHIP) | OWN_UNPROVED : 0;
+}
+
 static struct datum evaluate_value(const struct evaluator *evaluator, value_id id)
 {
     const struct value *value = value_at(evaluator->program, id);
@@ -481,6 +502,16 @@ static struct datum evaluate_value(const struct evaluator *evaluator, value_id i
     default:
         return (struct datum){0};
     }
+}
+
+static struct datum evaluate_with_share(const struct evaluator *evaluator, value_id id)
+{
+    struct datum datum = evaluate_value(evaluator, id);
+    const struct value *value = value_at(evaluator->program, id);
+    if (!datum.own && !(value->flags & VALUE_POINTER) &&
+        (value->op == OP_CALL || value->op == OP_PHI || value->op == OP_SELECT))
+        datum.own = (uint16_t)own_of_share(evaluator, id);
+    return datum;
 }
 
 bool edge_is_open(const struct values *values, const struct evaluation *evaluation, block_id block,
@@ -588,7 +619,8 @@ static struct evaluation evaluate_blocks(const struct evaluator *evaluator)
              at < block_at(program, id)->last; at++)
             if (*reached || is_constant_expression(program, at))
                 evaluator->result.data[at - function->values.first] = as_before_fork(
-                    evaluator, at, without_mapping_owner(values, evaluate_value(evaluator, at)));
+                    evaluator, at,
+                    without_mapping_owner(values, evaluate_with_share(evaluator, at)));
         struct id_list next = successors_of(program, id);
         for (uint32_t i = 0; *reached && i < next.count; i++)
             if (edge_is_open(values, &evaluator->result, id, i))

@@ -49,4 +49,6 @@ bool is_set_up(struct ownership *ownership, value_id use, value_id pointer);
 const struct function_ownership *callee_ownership(struct ownership *ownership,
                                                   const struct value *call);
 bool is_this_rounds(struct ownership *ownership, value_id use, value_id pointer);
+/* failed_starts.c: the call that has started no thread if this edge is taken, or 0. */
+value_id failed_start(struct ownership *ownership, block_id from, block_id to);
 #endif

@@ -143,10 +143,10 @@ static void choose_phi_root(struct flow *flow, value_id id, const struct value *
     } else if (all_new && origin & OWN_FRESH) {
         add_root(flow, id);
     }
+    if (origin & OWN_FRESH && origin & OWN_TAKEN)
+        origin = OWN_LOCAL | OWN_FRESH | OWN_UNPROVED;
     if (all_new)
-        ownership->origin[id] = origin & OWN_FRESH && origin & OWN_TAKEN
-                                    ? OWN_LOCAL | OWN_FRESH | OWN_UNPROVED
-                                    : origin;
+        ownership->origin[id] = origin | (ownership->origin[id] & OWN_SLOT);
 }
 
 static bool may_hold_pointers(const struct program *program, type_id id)
@@ -426,6 +426,19 @@ static void apply_value(struct flow *flow, struct publication *state, value_id i
     }
 }
 
+/* What a block passes to one successor. A thread that failed to start was given nothing. */
+static struct publication state_between(struct flow *flow, block_id from, block_id to)
+{
+    struct publication state = flow->at_end[from - flow->function->blocks.first];
+    value_id start = failed_start(flow->ownership, from, to);
+    if (!start)
+        return state;
+    struct publication before = flow->ownership->states.items[flow->ownership->state_at[start]];
+    bool is_wrapper = callee_ownership(flow->ownership, value_at(flow->program, start));
+    return (struct publication){is_wrapper ? state.stored : before.stored,
+                                before.handed | before.stored};
+}
+
 static void apply_block(struct flow *flow, block_id id)
 {
     block_id first = flow->function->blocks.first;
@@ -433,8 +446,9 @@ static void apply_block(struct flow *flow, block_id id)
     struct id_list before = predecessors_of(cfg, id);
     struct publication state = {0};
     for (uint32_t i = 0; i < before.count; i++) {
-        state.stored |= flow->at_end[before.items[i] - first].stored;
-        state.handed |= flow->at_end[before.items[i] - first].handed;
+        struct publication incoming = state_between(flow, before.items[i], id);
+        state.stored |= incoming.stored;
+        state.handed |= incoming.handed;
         if (flow->retry_loop && in_loop(cfg, before.items[i], flow->retry_loop) &&
             !in_loop(cfg, id, flow->retry_loop))
             synchronise(flow, &state);

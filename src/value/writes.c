@@ -249,6 +249,34 @@ static bool allocates_into_argument(const struct values *values, const struct va
     return binding && binding->model->allocates_into;
 }
 
+/* `parts[i] = (struct part){next, size};` fills a local in, and copies that. */
+static bool copies_varying_pointer(const struct values *values, value_id id, unsigned depth)
+{
+    const struct program *program = values->program;
+    const struct value *copy = value_at(program, id);
+    value_id source =
+        copy->op == OP_CALL ? address_root(program, argument_of(program, copy, 1)) : 0;
+    for (value_id at = block_at(program, copy->block)->first;
+         value_at(program, source)->op == OP_STACK && at < id; at++) {
+        const struct value *store = value_at(program, at);
+        if (store->op == OP_STORE && address_root(program, store->a) == source &&
+            value_at(program, store->b)->flags & VALUE_POINTER && varies(values, store->b, depth))
+            return true;
+    }
+    return false;
+}
+
+/* `int numbers[] = {0, 1, 2, 3};` */
+static bool is_filled_in_table(const struct values *values, target_id target)
+{
+    const struct object *object = object_of(values->memory, target);
+    int64_t number = 0;
+    return object->kind == OBJECT_GLOBAL &&
+           (global_at(values->program, object->origin)->bulk_data ||
+            (initial_number(values, target, &number) && number) ||
+            (is_exact(target_at(values->memory, target)) && !next_write(values, target, 1, NULL)));
+}
+
 static bool cell_is_distinct(struct values *values, target_id target, bool pointer)
 {
     enum { DEPTH = 6 };
@@ -261,10 +289,11 @@ static bool cell_is_distinct(struct values *values, target_id target, bool point
                                      !is_exact(target_at(values->memory, target)));
         if (store->op == OP_STORE ? (one_by_one && !pointer) || varies(values, store->b, DEPTH) ||
                                         stores_new_object(values->ownership, write->value)
-                                  : !pointer || allocates_into_argument(values, store))
+                                  : !pointer || allocates_into_argument(values, store) ||
+                                        copies_varying_pointer(values, write->value, DEPTH))
             return true;
     }
-    return false;
+    return !pointer && is_filled_in_table(values, target);
 }
 
 bool holds_distinct_values(struct values *values, set_id addresses, bool pointer)

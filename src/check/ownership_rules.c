@@ -79,6 +79,12 @@ static bool shifts_agree(const struct checker *checker, const struct access_clas
                                        has_joined(checker->threads, creator->moment));
 }
 
+/* A short string points into itself, so a local moved into an element seems to point there. */
+static bool is_mixed_local(const struct access_class *class)
+{
+    return class->own & OWN_LOCAL && class->own & OWN_UNPROVED && class->flags & ACCESS_AMBIGUOUS;
+}
+
 struct verdict by_partition(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
@@ -105,6 +111,8 @@ struct verdict by_partition(struct checker *checker, const struct conflict *conf
     if ((a->own & OWN_SLOT && b->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)) ||
         (b->own & OWN_SLOT && a->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)))
         return possible(REASON_PARTITIONED);
+    if ((is_mixed_local(a) && b->own & OWN_TICKET) || (is_mixed_local(b) && a->own & OWN_TICKET))
+        return possible(REASON_OWN_OBJECT);
     if ((either & OWN_CURSOR) == OWN_CURSOR && !(common & OWN_CURSOR))
         return possible(REASON_RING);
     return common & OWN_TICKET ? possible(REASON_TICKET) : LIKELY;

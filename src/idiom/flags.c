@@ -6,7 +6,7 @@
 #include "idiom/idioms.h"
 #include "value/evaluate.h"
 
-enum { SOURCE_DEPTH = 4 };
+enum { SOURCE_DEPTH = 4, NEAR_VALUES = 40 };
 /* shared_ptr reads its strong and weak counts at once, and skips the decrement if both are 1. */
 #define SOLE_OWNER INT64_C(0x100000001)
 
@@ -14,7 +14,7 @@ struct finder {
     struct idioms *idioms;
     struct values *values;
     const struct program *program;
-    struct map marked_targets;
+    struct map marked_targets, awaited_states;
     value_id *first_lock; /* by function */
     bool *waits;          /* by function: it calls a condition wait itself */
 };
@@ -62,35 +62,52 @@ static value_id summand_of(const struct program *program, value_id id)
     return 0;
 }
 
-/* The read that a value comes from: directly, through masks or a sum, or as a getter's result. A
- * getter takes a lock itself, unless it is the predicate of a condition wait. */
-static value_id source_read(const struct finder *finder, value_id id, unsigned depth, bool waiting)
+struct source {
+    value_id read;
+    int32_t state; /* the value is true when this is read */
+    bool inverted; /* the value is true when what is read is zero */
+};
+
+/* The read that a value comes from: directly, through masks, sums and comparisons, or as a getter's
+ * result. A getter takes a lock itself, unless it is the predicate of a condition wait. */
+static struct source source_read(const struct finder *finder, value_id id, unsigned depth,
+                                 bool waiting)
 {
     const struct program *program = finder->program;
-    const struct value *value = value_at(program, id);
+    const struct value *value = value_at(program, id), *right = value_at(program, value->b);
+    struct source source = {0};
     if (value->op == OP_LOAD || value->op == OP_UPDATE)
-        return id;
+        return (struct source){.read = id};
     if (!depth--)
-        return 0;
-    if ((value->op == OP_BINARY || (value->op == OP_COMPARE && value->detail == COMPARE_UNEQUAL)) &&
-        value_at(program, value->b)->op == OP_CONSTANT)
+        return source;
+    if (value->op == OP_BINARY && right->op == OP_CONSTANT)
+        return source_read(finder, value->a, depth, waiting);
+    if (value->op == OP_COMPARE && right->op == OP_CONSTANT &&
+        (waiting || value->detail == COMPARE_UNEQUAL)) {
+        source = source_read(finder, value->a, depth, waiting);
+        if (value->detail == COMPARE_EQUAL && source.read == value->a)
+            source.state = (int32_t)right->number;
+        source.inverted ^=
+            value->detail != COMPARE_UNEQUAL && comparison_holds(value->detail, 0, right->number);
+        return source;
+    }
+    /* `return done == total;` */
+    if (value->op == OP_COMPARE && waiting && !(right->flags & VALUE_POINTER) &&
+        (value->detail & COMPARE_ANY) == (COMPARE_EQUAL | (value->detail & COMPARE_GREATER)))
         return source_read(finder, value->a, depth, waiting);
     if (summand_of(program, id))
         return source_read(finder, summand_of(program, id), depth, waiting);
-    value_id merged = 0;
     for (uint32_t i = 0; value->op == OP_PHI && i < value->number; i++) {
-        value_id read = source_read(finder, phi_value(program, value, i), depth, waiting);
-        if (read && (!merged || value_at(program, read)->op == OP_UPDATE))
-            merged = read;
+        struct source next = source_read(finder, phi_value(program, value, i), depth, waiting);
+        if (next.read && (!source.read || value_at(program, next.read)->op == OP_UPDATE))
+            source = next;
     }
-    if (merged)
-        return merged;
     function_id callee = direct_callee(program, value);
     if (!has_body(finder->values->library, callee) || !(waiting || finder->first_lock[callee]))
-        return 0;
+        return source;
     const struct value *exit =
         terminator_of(program, range_end(function_at(program, callee)->blocks) - 1);
-    return exit->op == OP_RETURN ? source_read(finder, exit->a, depth, waiting) : 0;
+    return exit->op == OP_RETURN ? source_read(finder, exit->a, depth, waiting) : source;
 }
 
 static bool only_constants_or_steps(const struct finder *finder, struct id_list targets)
@@ -217,9 +234,10 @@ static bool tests_sole_owner(const struct program *program, const struct value *
 static bool waits_and_rereads(const struct finder *finder, block_id header, value_id read)
 {
     struct terms *terms = finder->values->terms;
-    const struct block *block = block_at(finder->program, header);
+    value_id end = block_at(finder->program, finder->values->cfg->blocks[header].loop_last)->last;
     bool waited = value_at(finder->program, read)->flags & VALUE_ATOMIC;
-    for (value_id id = block->first; id < block->last; id++) {
+    for (value_id id = block_at(finder->program, header)->first; id < MIN(end, read + NEAR_VALUES);
+         id++) {
         const struct value *value = value_at(finder->program, id);
         waited |= is_wait(finder, value);
         if (waited && value->op == OP_LOAD &&
@@ -263,6 +281,18 @@ static void read_sides(const struct finder *finder, block_id block, const struct
     }
 }
 
+static void note_awaited_state(struct finder *finder, set_id flag, int32_t state)
+{
+    struct id_list targets = set_items(&finder->values->memory->sets, flag);
+    for (uint32_t i = 0; i < targets.count; i++) {
+        uint32_t *first =
+            map_slot(finder->values->arena, &finder->awaited_states, targets.items[i]);
+        if (*first && *first != (uint32_t)state)
+            map_add(finder->values->arena, &finder->idioms->state_variables, targets.items[i]);
+        *first = (uint32_t)state;
+    }
+}
+
 static void examine_branch(struct finder *finder, block_id block)
 {
     const struct program *program = finder->program;
@@ -270,8 +300,10 @@ static void examine_branch(struct finder *finder, block_id block)
     bool negated = false;
     value_id condition = plain_condition(program, value_at(program, branch)->a, &negated);
     const struct value *test = value_at(program, condition);
-    value_id read = source_read(finder, test->op == OP_COMPARE ? test->a : condition, SOURCE_DEPTH,
-                                is_in_waiting_loop(finder, block));
+    struct source source = source_read(finder, test->op == OP_COMPARE ? test->a : condition,
+                                       SOURCE_DEPTH, is_in_waiting_loop(finder, block));
+    value_id read = source.read;
+    negated ^= source.inverted;
     if (!read || is_future_bookkeeping(program, read) ||
         finder->idioms->roles[read] == ROLE_TRY_ACQUIRE || finder->idioms->roles[branch])
         return;
@@ -288,6 +320,11 @@ static void examine_branch(struct finder *finder, block_id block)
     uint32_t equal = (test->detail == COMPARE_UNEQUAL) != negated;
     bool leaves_if_equal =
         loop && !in_loop(finder->values->cfg, successors_of(program, block).items[equal], loop);
+    flag.state = source.inverted ? 0
+                 : source.state  ? source.state
+                                 : awaited_state(program, test, read);
+    if (flag.state && (leaves_if_equal || source.state))
+        note_awaited_state(finder, set_plain(finder->values->memory, address), flag.state);
     mark_signals(finder, targets, leaves_if_equal ? awaited_state(program, test, read) : 0,
                  awaited_bits(program, test, read));
     map_put(finder->values->arena, &finder->idioms->flag_test_of, branch,

@@ -25,6 +25,7 @@ enum polarity { TO_ZERO = 1, TO_NONZERO = 2, TO_EITHER = 3 };
 
 /* A branch on a flag. */
 struct flag_test {
+    int32_t state; /* the number that a side observes, if the test is for one */
     value_id load;
     uint8_t observed[2]; /* by successor: the polarity that this edge has waited for, or 0 */
     uint8_t denied[2];   /* by successor: the polarity that has not happened yet, or 0 */
@@ -41,8 +42,9 @@ struct idioms {
     struct map reentrant_calls; /* the ROLE_CONDITIONAL calls that nest */
     struct map sweeps; /* the test of a loop that takes all of an array of locks -> its call */
     VEC(struct flag_test) flag_tests;
-    struct map flag_test_of;  /* branch -> index */
-    struct map waiting_loops; /* the loops around a condition wait */
+    struct map flag_test_of;    /* branch -> index */
+    struct map state_variables; /* targets of flags on which several numbers are waited for */
+    struct map waiting_loops;   /* the loops around a condition wait */
     struct map barrier_functions;
     struct map failing_functions; /* a cache */
     struct map assembly_users;    /* functions; see assembly.c */

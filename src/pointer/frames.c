@@ -4,6 +4,7 @@
 
 /* The largest weights at which a function is still copied. */
 enum { LARGEST_ALLOCATOR = 1200, LARGEST_THREAD_WRAPPER = 300, LARGEST_ACCESSOR = 40 };
+enum { LARGEST_CONTAINER_CODE = 3000 };
 enum { DEEPEST_COPY = 24, MOST_INDIRECT_COPIES = 2, BUDGET_PER_SLOT = 3, BASE_BUDGET = 200000 };
 
 struct traits {
@@ -61,6 +62,18 @@ static void note_call(const struct solver *solver, const struct value *call, str
     traits->moves_pointers |= !callee;
 }
 
+static bool is_node_container_code(const struct program *program, const struct function *function)
+{
+    static const char *const headers[] = {
+        "stl_tree.h",  "stl_map.h",          "stl_multimap.h",  "stl_set.h",      "stl_multiset.h",
+        "hashtable.h", "hashtable_policy.h", "unordered_map.h", "unordered_set.h"};
+    const struct place *place = place_at(program, function->place);
+    for (size_t i = 0; place->in_library && i < COUNT_OF(headers); i++)
+        if (same_string(base_name(string_at(program, place->file)), headers[i]))
+            return true;
+    return false;
+}
+
 static void plan_function(struct solver *solver, function_id id, bool recursive)
 {
     enum { PHI_DEPTH = 3 };
@@ -93,6 +106,9 @@ static void plan_function(struct solver *solver, function_id id, bool recursive)
                      : traits.starts_threads || traits.allocates ? LARGEST_THREAD_WRAPPER
                      : traits.moves_pointers                     ? LARGEST_ACCESSOR
                                                                  : 0;
+    /* Or all maps of one type would share their nodes. */
+    if (takes_pointer && is_node_container_code(program, function))
+        limit = MAX(limit, LARGEST_CONTAINER_CODE);
     plan->copied = !recursive && plan->weight <= limit;
     solver->copy_budget += (int64_t)BUDGET_PER_SLOT * plan->slot_count;
 }

@@ -55,7 +55,7 @@ static struct token flag_of_each_round(struct threads *threads, instance_id inst
             if (test->observed[i] && !test->own_decrement &&
                 !in_loop(cfg, successors_of(threads->program, block).items[i], inner))
                 return (struct token){TOKEN_FLAG, address_targets(threads, instance, test->load),
-                                      test->observed[i], 0};
+                                      .polarity = test->observed[i]};
     }
     return (struct token){0};
 }

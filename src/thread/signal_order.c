@@ -12,6 +12,7 @@ static bool tokens_match(struct threads *threads, token_id waited, token_id sign
     const struct token *a = token_at(threads, waited), *b = token_at(threads, signalled);
     enum token_kind kind = a->kind == TOKEN_LAST_REFERENCE ? TOKEN_FLAG : a->kind;
     return kind == b->kind && a->polarity == b->polarity &&
+           (!a->state || !b->state || a->state == b->state) &&
            sets_may_alias(threads->values->memory, a->targets, b->targets);
 }
 

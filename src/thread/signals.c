@@ -19,8 +19,27 @@ signals_id no_signals(struct threads *threads)
 token_id token_for(struct threads *threads, enum token_kind kind, set_id targets,
                    enum polarity polarity)
 {
-    struct token token = {kind, targets, polarity, 0};
+    struct token token = {kind, targets, .polarity = polarity};
     return intern(threads->arena, &threads->tokens, &token, sizeof token);
+}
+
+/* `stage = READY` does not end a wait for DONE. */
+static token_id flag_token(struct threads *threads, set_id targets, enum polarity polarity,
+                           int32_t state)
+{
+    target_id flag = set_only(&threads->values->memory->sets, targets);
+    struct token token = {TOKEN_FLAG, targets, .polarity = polarity};
+    if (polarity == TO_NONZERO && map_get(&threads->paths->idioms->state_variables, flag))
+        token.state = state;
+    return intern(threads->arena, &threads->tokens, &token, sizeof token);
+}
+
+static int32_t stored_state(const struct threads *threads, const struct path_node *node)
+{
+    const struct value *write = value_at(threads->program, node->last);
+    struct datum stored =
+        datum_of(&instance_at(threads->paths, node->instance)->evaluation, write->b);
+    return write->op == OP_STORE && stored.certainty == KNOWN_NUMBER ? stored.number : 0;
 }
 
 signals_id signals_merge(struct threads *threads, signals_id left, signals_id right)
@@ -142,8 +161,8 @@ uint32_t signalled_by(struct threads *threads, path_node_id id, const struct pat
         for (enum polarity polarity = TO_ZERO; polarity <= TO_NONZERO; polarity++)
             if (write_polarity(paths->idioms, node->last) & polarity)
                 tokens[count++] =
-                    token_for(threads, TOKEN_FLAG,
-                              address_targets(threads, node->instance, node->last), polarity);
+                    flag_token(threads, address_targets(threads, node->instance, node->last),
+                               polarity, stored_state(threads, node));
     }
     return count;
 }
@@ -230,8 +249,9 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
     bool blocks = map_get(&threads->paths->idioms->waiting_loops, loop) ||
                   (loop && value_at(threads->program, test->load)->flags & VALUE_ATOMIC);
     return then(threads, state, blocks ? STEP_BLOCK : STEP_WAIT,
-                token_for(threads, test->own_decrement ? TOKEN_LAST_REFERENCE : TOKEN_FLAG, flag,
-                          test->observed[successor]));
+                test->own_decrement
+                    ? token_for(threads, TOKEN_LAST_REFERENCE, flag, test->observed[successor])
+                    : flag_token(threads, flag, test->observed[successor], test->state));
 }
 
 static signals_id apply_effect(struct threads *threads, path_node_id node,

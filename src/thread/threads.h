@@ -46,6 +46,7 @@ struct token {
     set_id targets;
     enum polarity polarity; /* of a flag */
     int32_t number;         /* that an election is won with; or from 1, in `wait_trips` */
+    int32_t state;          /* of a flag that has several; 0 for any */
 };
 
 static inline bool is_counted_wait(const struct token *token)

@@ -277,6 +277,23 @@ static bool is_filled_in_table(const struct values *values, target_id target)
             (is_exact(target_at(values->memory, target)) && !next_write(values, target, 1, NULL)));
 }
 
+/* libstdc++ copies `std::ref(results[i])` from the caller's temporary. */
+static bool copies_distinct_temporary(struct values *values, const struct write *write)
+{
+    const struct program *program = values->program;
+    const struct value *copy = value_at(program, write->value),
+                       *stored = value_at(program, copy->b);
+    value_id source = copy->op == OP_CALL ? argument_of(program, copy, 1)
+                      : copy->op == OP_STORE && stored->op == OP_LOAD ? stored->a
+                                                                      : 0;
+    if (!source || write->size != POINTER_SIZE || !place_at(program, copy->place)->in_library)
+        return false;
+    set_id sources = any_targets(values, source);
+    target_id only = set_only(&values->memory->sets, sources);
+    return only && object_of(values->memory, only)->kind == OBJECT_STACK &&
+           holds_distinct_values(values, sources, true);
+}
+
 static bool cell_is_distinct(struct values *values, target_id target, bool pointer)
 {
     enum { DEPTH = 6 };
@@ -284,6 +301,8 @@ static bool cell_is_distinct(struct values *values, target_id target, bool point
                   is_singleton(values, target_at(values->memory, target)->object);
     for (const struct write *write = NULL; (write = next_write(values, target, 1, write));) {
         const struct value *store = value_at(values->program, write->value);
+        if (pointer && copies_distinct_temporary(values, write))
+            return true;
         /* What was set up one by one, or copied as a whole, gives no pattern to go by. */
         bool one_by_one = single || (is_exact(target_at(values->memory, write->target)) &&
                                      !is_exact(target_at(values->memory, target)));
@@ -301,9 +320,12 @@ bool holds_distinct_values(struct values *values, set_id addresses, bool pointer
     struct id_list targets = set_items(&values->memory->sets, addresses);
     for (uint32_t i = 0; i < targets.count; i++) {
         uint64_t key = pair_key(targets.items[i], pointer);
-        if (map_get(&values->distinct_cells, key) == UNASKED)
+        if (map_get(&values->distinct_cells, key) == UNASKED) {
+            /* Cells may be copied from each other. */
+            map_put(values->arena, &values->distinct_cells, key, NO);
             map_put(values->arena, &values->distinct_cells, key,
                     cell_is_distinct(values, targets.items[i], pointer) ? YES : NO);
+        }
         if (map_get(&values->distinct_cells, key) == YES)
             return true;
     }

@@ -7,9 +7,9 @@
 
 #include "../twin.h"
 
-enum class Stage { idle,
-                   ready,
-                   done };
+enum class Stage : char { idle,
+                          ready,
+                          done };
 static std::mutex mutex;
 static std::condition_variable changed;
 static Stage stage = Stage::idle;

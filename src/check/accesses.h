@@ -44,6 +44,7 @@ enum setting {
     BESIDE_ASSEMBLY = 4, /* in a function that synchronises through inline assembly */
     OWN_LOCK_TAKEN = 8,  /* its function has taken a lock itself */
     WALKS_ARRAY = 16,    /* its own pointer is at the first element, or has moved on from there */
+    JUST_PUBLISHED = 32, /* it writes to what its function has made and then handed to others */
 };
 
 struct access_class {

@@ -141,13 +141,39 @@ static bool walks_array(const struct checker *checker, const struct access *acce
     return false;
 }
 
+static bool may_publish(const struct checker *checker, const struct value *value, value_id object)
+{
+    if (value->op != OP_CALL)
+        return value->flags & VALUE_ATOMIC && writes_memory(value);
+    bool is_given = false;
+    for (uint32_t i = 0; i < value->number; i++)
+        is_given |= argument_of(checker->program, value, i) == object;
+    return lock_balance(checker->paths->idioms, value) < 0 ||
+           (is_given && has_body(checker->values->library, direct_callee(checker->program, value)));
+}
+
+static bool is_just_published(const struct checker *checker, const struct access *access)
+{
+    enum { NEAR_VALUES = 64 };
+    if (access->own != OWN_LOCAL || access->kind != ACCESS_WRITE)
+        return false;
+    value_id object = address_root(checker->program, access->address);
+    for (value_id id = access->value - 1; value_at(checker->program, object)->op == OP_CALL &&
+                                          id > object && id + NEAR_VALUES > access->value;
+         id--)
+        if (may_publish(checker, value_at(checker->program, id), object))
+            return true;
+    return false;
+}
+
 static uint8_t setting_of(const struct checker *checker, const struct access *access)
 {
     bool has_assembly = map_get(&checker->paths->idioms->assembly_users,
                                 function_of(checker->program, access->value));
     bool locks = access->own & OWN_SET_UP && node_at(checker->paths, access->node)->locks;
     return (has_assembly ? BESIDE_ASSEMBLY : 0) | (locks ? OWN_LOCK_TAKEN : 0) |
-           (walks_array(checker, access) ? WALKS_ARRAY : 0);
+           (walks_array(checker, access) ? WALKS_ARRAY : 0) |
+           (is_just_published(checker, access) ? JUST_PUBLISHED : 0);
 }
 
 /* `class` has all that does not depend on the visit. */

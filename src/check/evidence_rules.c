@@ -56,6 +56,14 @@ static bool is_outside_library(const struct threads *threads, thread_id id)
     return is_library_caller(threads, id) || thread_at(threads, id)->kind == THREAD_LIFECYCLE;
 }
 
+/* The maker has published the object, and the other side can have no other kind. */
+static bool writes_after_publishing(const struct access_class *maker,
+                                    const struct access_class *user)
+{
+    return maker->setting & JUST_PUBLISHED && !user->own && user->kind != ACCESS_FREE &&
+           !((maker->flags | user->flags) & ACCESS_AMBIGUOUS);
+}
+
 /* Whether the pointers come from a thread's creator and its argument. */
 static bool share_a_maker(struct checker *checker, const struct conflict *conflict)
 {
@@ -66,6 +74,8 @@ static bool share_a_maker(struct checker *checker, const struct conflict *confli
         return true;
     if (a->moment.thread == b->moment.thread && a->own == OWN_ARGUMENT && b->own == OWN_ARGUMENT)
         return thread_at(checker->threads, a->moment.thread)->argument_predates_loop;
+    if (writes_after_publishing(a, b) || writes_after_publishing(b, a))
+        return true;
     /* A producer that goes on using what a consumer has taken. */
     return (a->own == OWN_LOCAL && b->own & OWN_TAKEN) ||
            (b->own == OWN_LOCAL && a->own & OWN_TAKEN);

@@ -201,6 +201,15 @@ static struct verdict by_process(struct checker *checker, const struct conflict 
                : LIKELY;
 }
 
+/* A thread's own element is the same one in every round, as a variable is. */
+static bool is_reused(const struct checker *checker, const struct conflict *conflict)
+{
+    const unsigned by_id = OWN_ARGUMENT | OWN_BY_INDEX;
+    const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
+    return is_one_place(checker, conflict) || ((a->own & by_id) == by_id && b->guards) ||
+           ((b->own & by_id) == by_id && a->guards);
+}
+
 struct verdict judge_overlap(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
@@ -214,7 +223,7 @@ struct verdict judge_overlap(struct checker *checker, const struct conflict *con
     if (verdict.level == LEVEL_SAFE || evidence.level < conflict->lowest)
         return weaker(verdict, evidence);
     struct order order =
-        order_of(checker->threads, a->moment, b->moment, is_one_place(checker, conflict));
+        order_of(checker->threads, a->moment, b->moment, is_reused(checker, conflict));
     verdict = weaker(by_order(order), verdict);
     if (verdict.level > LEVEL_SAFE && (a->own || b->own))
         verdict = weaker(weaker(verdict, by_maker(checker, conflict, order)),

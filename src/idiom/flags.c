@@ -6,7 +6,7 @@
 #include "idiom/idioms.h"
 #include "value/evaluate.h"
 
-enum { SOURCE_DEPTH = 4, NEAR_VALUES = 40 };
+enum { SOURCE_DEPTH = 4, SETTER_DEPTH = 2, NEAR_VALUES = 40 };
 /* shared_ptr reads its strong and weak counts at once, and skips the decrement if both are 1. */
 #define SOLE_OWNER INT64_C(0x100000001)
 
@@ -71,7 +71,7 @@ struct source {
 /* The read that a value comes from: directly, through masks, sums and comparisons, or as a getter's
  * result. A getter takes a lock itself, unless it is the predicate of a condition wait. */
 static struct source source_read(const struct finder *finder, value_id id, unsigned depth,
-                                 bool waiting)
+                                 bool waiting, bool in_getter)
 {
     const struct program *program = finder->program;
     const struct value *value = value_at(program, id), *right = value_at(program, value->b);
@@ -81,10 +81,10 @@ static struct source source_read(const struct finder *finder, value_id id, unsig
     if (!depth--)
         return source;
     if (value->op == OP_BINARY && right->op == OP_CONSTANT)
-        return source_read(finder, value->a, depth, waiting);
+        return source_read(finder, value->a, depth, waiting, in_getter);
     if (value->op == OP_COMPARE && right->op == OP_CONSTANT &&
-        (waiting || value->detail == COMPARE_UNEQUAL)) {
-        source = source_read(finder, value->a, depth, waiting);
+        (waiting || in_getter || value->detail == COMPARE_UNEQUAL)) {
+        source = source_read(finder, value->a, depth, waiting, in_getter);
         if (value->detail == COMPARE_EQUAL && source.read == value->a)
             source.state = (int32_t)right->number;
         source.inverted ^=
@@ -92,13 +92,14 @@ static struct source source_read(const struct finder *finder, value_id id, unsig
         return source;
     }
     /* `return done == total;` */
-    if (value->op == OP_COMPARE && waiting && !(right->flags & VALUE_POINTER) &&
+    if (value->op == OP_COMPARE && (waiting || in_getter) && !(right->flags & VALUE_POINTER) &&
         (value->detail & COMPARE_ANY) == (COMPARE_EQUAL | (value->detail & COMPARE_GREATER)))
-        return source_read(finder, value->a, depth, waiting);
+        return source_read(finder, value->a, depth, waiting, in_getter);
     if (summand_of(program, id))
-        return source_read(finder, summand_of(program, id), depth, waiting);
+        return source_read(finder, summand_of(program, id), depth, waiting, in_getter);
     for (uint32_t i = 0; value->op == OP_PHI && i < value->number; i++) {
-        struct source next = source_read(finder, phi_value(program, value, i), depth, waiting);
+        struct source next =
+            source_read(finder, phi_value(program, value, i), depth, waiting, in_getter);
         if (next.read && (!source.read || value_at(program, next.read)->op == OP_UPDATE))
             source = next;
     }
@@ -107,17 +108,38 @@ static struct source source_read(const struct finder *finder, value_id id, unsig
         return source;
     const struct value *exit =
         terminator_of(program, range_end(function_at(program, callee)->blocks) - 1);
-    return exit->op == OP_RETURN ? source_read(finder, exit->a, depth, waiting) : source;
+    return exit->op == OP_RETURN ? source_read(finder, exit->a, depth, waiting, true) : source;
 }
 
-static bool only_constants_or_steps(const struct finder *finder, struct id_list targets)
+/* A constant, a choice between some, or a parameter that every caller gives one. */
+static bool is_some_constant(const struct finder *finder, value_id id, unsigned depth)
+{
+    const struct program *program = finder->program;
+    const struct value *value = value_at(program, id);
+    if (value->op == OP_CONSTANT || !depth--)
+        return value->op == OP_CONSTANT;
+    if (value->op == OP_SELECT)
+        return is_some_constant(finder, value->a, depth) &&
+               is_some_constant(finder, value->b, depth);
+    if (value->op != OP_PARAMETER)
+        return false;
+    const id_vec *calls = &finder->values->calls_to[function_of(program, id)];
+    for (uint32_t i = 0; i < calls->count; i++)
+        if (!is_some_constant(
+                finder, argument_of(program, value_at(program, calls->items[i]), value->c), depth))
+            return false;
+    return calls->count;
+}
+
+static bool only_constants_or_steps(const struct finder *finder, struct id_list targets,
+                                    bool polled)
 {
     for (uint32_t i = 0; i < targets.count; i++)
         for (const struct write *write = NULL;
              (write = next_write(finder->values, targets.items[i], 1, write));) {
             const struct value *store = value_at(finder->program, write->value);
             if (writes_memory(store) && !(store->flags & VALUE_POINTER) &&
-                value_at(finder->program, store->b)->op != OP_CONSTANT &&
+                !is_some_constant(finder, store->b, polled ? SETTER_DEPTH : 0) &&
                 !write_step(finder->idioms, write->value))
                 return false;
         }
@@ -135,6 +157,17 @@ static bool is_in_waiting_loop(const struct finder *finder, block_id block)
     return map_get(&finder->idioms->waiting_loops, finder->values->cfg->blocks[block].loop);
 }
 
+/* Whether a branch is the test at the top of a loop, or its optimised copy before the loop. */
+static bool decides_loop(const struct finder *finder, block_id block)
+{
+    const struct cfg *cfg = finder->values->cfg;
+    struct id_list next = successors_of(finder->program, block);
+    return cfg->blocks[block].loop == block
+               ? in_loop(cfg, next.items[0], block) != in_loop(cfg, next.items[1], block)
+               : loop_entered(cfg, next.items[0]) > block ||
+                     loop_entered(cfg, next.items[1]) > block;
+}
+
 static bool is_awaited(const struct finder *finder, block_id block, value_id read,
                        struct id_list targets)
 {
@@ -145,7 +178,8 @@ static bool is_awaited(const struct finder *finder, block_id block, value_id rea
     if (is_in_waiting_loop(finder, block))
         return true;
     value_id lock = finder->first_lock[function_of(finder->program, read)];
-    return lock && lock < read && only_constants_or_steps(finder, targets);
+    return lock && lock < read &&
+           only_constants_or_steps(finder, targets, decides_loop(finder, block));
 }
 
 /* The state that a test waits for, as in `while (state != READY)`, or 0. */
@@ -230,7 +264,38 @@ static bool tests_sole_owner(const struct program *program, const struct value *
            value_at(program, test->b)->number == SOLE_OWNER;
 }
 
-/* Whether a loop begins by waiting or spinning, and reads the same place again. */
+/* `if (--left == 0) signal(&all_done);` hands nothing to the thread that is last. */
+static bool only_wakes(const struct finder *finder, block_id block)
+{
+    const struct block *arm = block_at(finder->program, block);
+    uint32_t wakes = 0;
+    for (value_id id = arm->first; id < arm->last; id++) {
+        const struct value *value = value_at(finder->program, id);
+        if (call_effect(finder->values, value) == EFFECT_CONDITION_SIGNAL)
+            wakes++;
+        else if (value->op == OP_CALL || writes_memory(value))
+            return false;
+    }
+    return wakes && predecessors_of(finder->values->cfg, block).count == 1;
+}
+
+/* Where a branch leads if it is not left by `exit`, nor by the tests after it that leave alike. */
+static block_id past_other_tests(const struct cfg *cfg, block_id block, uint32_t exit)
+{
+    struct id_list sides = successors_of(cfg->program, block);
+    block_id at = sides.items[!exit];
+    while (at > block && cfg->blocks[at].loop != at &&
+           terminator_of(cfg->program, at)->op == OP_BRANCH) {
+        struct id_list next = successors_of(cfg->program, at);
+        if (next.items[0] != sides.items[exit] && next.items[1] != sides.items[exit])
+            break;
+        block = at;
+        at = next.items[next.items[0] == sides.items[exit]];
+    }
+    return at;
+}
+
+/* Whether a loop begins by waiting, locking or spinning, and reads the same place again. */
 static bool waits_and_rereads(const struct finder *finder, block_id header, value_id read)
 {
     struct terms *terms = finder->values->terms;
@@ -239,7 +304,8 @@ static bool waits_and_rereads(const struct finder *finder, block_id header, valu
     for (value_id id = block_at(finder->program, header)->first; id < MIN(end, read + NEAR_VALUES);
          id++) {
         const struct value *value = value_at(finder->program, id);
-        waited |= is_wait(finder, value);
+        waited |= is_wait(finder, value) ||
+                  (value->op == OP_CALL && lock_balance(finder->idioms, value) > 0);
         if (waited && value->op == OP_LOAD &&
             term_of(terms, value->a) == term_of(terms, value_at(finder->program, read)->a))
             return true;
@@ -269,11 +335,14 @@ static void read_sides(const struct finder *finder, block_id block, const struct
         block_id loop = cfg->blocks[block].loop;
         bool leaves = loop && !in_loop(cfg, successors_of(finder->program, block).items[i], loop);
         /* An optimised wait is entered through a copy of its test. */
-        block_id other = loop_entered(cfg, successors_of(finder->program, block).items[!i]);
+        block_id other = loop_entered(cfg, past_other_tests(cfg, block, i));
         leaves |= other > block && waits_and_rereads(finder, other, flag->load);
         bool at_zero = by_constant && truth == true_at_zero;
         if (at_zero && true_at_zero != true_above && !(leaves || flag->own_decrement))
             flag->denied[i] = TO_NONZERO;
+        else if (at_zero && flag->own_decrement &&
+                 only_wakes(finder, successors_of(finder->program, block).items[i]))
+            continue;
         else if (at_zero && (leaves || flag->own_decrement))
             flag->observed[i] = TO_ZERO;
         else if (!at_zero && !flag->own_decrement && (by_constant || leaves))
@@ -301,7 +370,7 @@ static void examine_branch(struct finder *finder, block_id block)
     value_id condition = plain_condition(program, value_at(program, branch)->a, &negated);
     const struct value *test = value_at(program, condition);
     struct source source = source_read(finder, test->op == OP_COMPARE ? test->a : condition,
-                                       SOURCE_DEPTH, is_in_waiting_loop(finder, block));
+                                       SOURCE_DEPTH, is_in_waiting_loop(finder, block), false);
     value_id read = source.read;
     negated ^= source.inverted;
     if (!read || is_future_bookkeeping(program, read) ||

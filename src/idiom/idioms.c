@@ -13,6 +13,7 @@ struct idioms *find_idioms(struct values *values)
     find_lock_sweeps(idioms);
     find_atomic_locks(idioms);
     find_flags(idioms);
+    find_wait_outcomes(idioms);
     find_assembly_users(idioms);
     find_polled_ends(idioms);
     find_barriers(idioms);

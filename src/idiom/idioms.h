@@ -32,6 +32,12 @@ struct flag_test {
     bool own_decrement;  /* it tests a count that this thread has just lowered */
 };
 
+struct awaited_flag {
+    value_id load;
+    enum polarity polarity;
+    int32_t state;
+};
+
 struct idioms {
     struct values *values;
     uint8_t *roles;             /* by value */
@@ -45,6 +51,8 @@ struct idioms {
     struct map flag_test_of;    /* branch -> index */
     struct map state_variables; /* targets of flags on which several numbers are waited for */
     struct map waiting_loops;   /* the loops around a condition wait */
+    VEC(struct awaited_flag) implied_flags;
+    struct map implied_flag_of; /* branch and successor -> index; see wait_outcomes.c */
     struct map barrier_functions;
     struct map failing_functions; /* a cache */
     struct map assembly_users;    /* functions; see assembly.c */
@@ -97,6 +105,9 @@ enum polarity write_polarity(const struct idioms *idioms, value_id write);
 /* By how much a write changes a counter, or 0. */
 int64_t write_step(const struct idioms *idioms, value_id write);
 
+/* wait_outcomes.c */
+void find_wait_outcomes(struct idioms *idioms);
+
 static inline bool is_reached_branch(const struct values *values, block_id block)
 {
     return terminator_of(values->program, block)->op == OP_BRANCH &&
@@ -107,5 +118,13 @@ static inline const struct flag_test *flag_test_at(const struct idioms *idioms, 
 {
     uint32_t index = map_get(&idioms->flag_test_of, branch);
     return index ? &idioms->flag_tests.items[index] : NULL;
+}
+
+/* The flag that an earlier wait has seen if a branch goes this way, or NULL. */
+static inline const struct awaited_flag *implied_flag_at(const struct idioms *idioms,
+                                                         value_id branch, uint32_t successor)
+{
+    uint32_t index = map_get(&idioms->implied_flag_of, pair_key(branch, successor));
+    return index ? &idioms->implied_flags.items[index] : NULL;
 }
 #endif

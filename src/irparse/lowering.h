@@ -111,4 +111,7 @@ void attach_variable_names(struct lowering *lowering);
 
 /* demangle.c: "ns::f" for a C++ symbol, without parameters; other names stay as they are. */
 string_id demangled(struct program *program, string_id name);
+
+/* merged_tests.c */
+void split_merged_tests(LLVMValueRef function, LLVMBuilderRef builder);
 #endif

@@ -50,6 +50,7 @@ bool prepare_module(LLVMModuleRef module, const char *path, struct error *error)
             continue;
         LLVMRemoveEnumAttributeAtIndex(at, LLVMAttributeFunctionIndex, optnone);
         pin_unset_locals(at, builder);
+        split_merged_tests(at, builder);
     }
     LLVMDisposeBuilder(builder);
     const char *passes = cxx ? "function(mem2reg),always-inline,function(sroa<preserve-cfg>,sccp)"

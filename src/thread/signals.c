@@ -232,6 +232,12 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
     token_id turn = turn_begun(threads, id, successor);
     if (turn)
         state = then(threads, state, STEP_SIGNAL, turn);
+    const struct awaited_flag *implied =
+        implied_flag_at(threads->paths->idioms, node->last, successor);
+    if (implied)
+        state = then(threads, state, STEP_PASS,
+                     flag_token(threads, address_targets(threads, node->instance, implied->load),
+                                implied->polarity, implied->state));
     const struct flag_test *test = flag_test_at(threads->paths->idioms, node->last);
     if (!test)
         return state;

@@ -93,6 +93,57 @@ define linkonce_odr void @_ZNSt8__detail15_List_node_base9_M_unhookEv(ptr %node)
   ret void
 }
 
+; Splicing moves the nodes from `first` up to `end` in front of `next`.
+define linkonce_odr void @_ZNSt8__detail15_List_node_base11_M_transferEPS0_S1_(ptr %next, ptr %first, ptr %end) nounwind {
+  %next.back = getelementptr i8, ptr %next, i64 8
+  %first.back = getelementptr i8, ptr %first, i64 8
+  %end.back = getelementptr i8, ptr %end, i64 8
+  %previous = load ptr, ptr %next.back
+  %before = load ptr, ptr %first.back
+  %last = load ptr, ptr %end.back
+  store ptr %next, ptr %last
+  store ptr %end, ptr %before
+  store ptr %first, ptr %previous
+  store ptr %last, ptr %next.back
+  store ptr %before, ptr %end.back
+  store ptr %previous, ptr %first.back
+  ret void
+}
+
+define linkonce_odr void @_ZNSt8__detail15_List_node_base4swapERS0_S1_(ptr %one, ptr %other) nounwind {
+  %one.back = getelementptr i8, ptr %one, i64 8
+  %other.back = getelementptr i8, ptr %other, i64 8
+  %one.first = load ptr, ptr %one
+  %one.last = load ptr, ptr %one.back
+  %other.first = load ptr, ptr %other
+  %other.last = load ptr, ptr %other.back
+  store ptr %other.first, ptr %one
+  store ptr %other.last, ptr %one.back
+  store ptr %one.first, ptr %other
+  store ptr %one.last, ptr %other.back
+  ret void
+}
+
+define linkonce_odr void @_ZNSt8__detail15_List_node_base10_M_reverseEv(ptr %node) nounwind {
+  %node.back = getelementptr i8, ptr %node, i64 8
+  %next = load ptr, ptr %node
+  %previous = load ptr, ptr %node.back
+  store ptr %previous, ptr %node
+  store ptr %next, ptr %node.back
+  ret void
+}
+
+; A vector that grows moves its jthreads or futures, and what is left of each joins nothing.
+define linkonce_odr void @racecheck.move_two_words(ptr %to, ptr %from, ptr %allocator) nounwind {
+  %first = load ptr, ptr %from
+  store ptr %first, ptr %to
+  %from.second = getelementptr i8, ptr %from, i64 8
+  %second = load ptr, ptr %from.second
+  %to.second = getelementptr i8, ptr %to, i64 8
+  store ptr %second, ptr %to.second
+  ret void
+}
+
 ; Futures. These stand in for header code; irparse/cxx_library.c says which. A future points to a
 ; state { table, result, status, retrieved, once, thread }, whose third virtual function completes
 ; its task. The status is taken for a semaphore.
@@ -123,6 +174,15 @@ define linkonce_odr ptr @racecheck.wait_for_state(ptr %state) nounwind {
   %kept = getelementptr i8, ptr %state, i64 8
   %result = load atomic ptr, ptr %kept monotonic, align 8
   ret ptr %result
+}
+
+; The result is future_status::ready, which is 0, or timeout.
+define linkonce_odr i32 @racecheck.poll_state(ptr %state, ptr %time) nounwind {
+  %status = getelementptr i8, ptr %state, i64 16
+  %polled = call i32 @sem_trywait(ptr %status)
+  %late = icmp ne i32 %polled, 0
+  %result = zext i1 %late to i32
+  ret i32 %result
 }
 
 define linkonce_odr void @racecheck.join_task(ptr %state) nounwind {
@@ -197,6 +257,38 @@ poll:
   %left = load atomic i32, ptr %latch acquire, align 4
   %open = icmp eq i32 %left, 0
   br i1 %open, label %done, label %poll
+done:
+  ret void
+}
+
+; std::atomic::wait. The last two arguments are the closure that loads the atomic.
+define linkonce_odr void @racecheck.wait_for_int(ptr %atomic, i32 %old, i32 %order, ptr %unused) nounwind {
+  %relaxed = icmp eq i32 %order, 0
+  br i1 %relaxed, label %spin, label %poll
+spin:
+  %seen = load atomic i32, ptr %atomic monotonic, align 4
+  %stays = icmp eq i32 %seen, %old
+  br i1 %stays, label %spin, label %done
+poll:
+  %acquired = load atomic i32, ptr %atomic acquire, align 4
+  %same = icmp eq i32 %acquired, %old
+  br i1 %same, label %poll, label %done
+done:
+  ret void
+}
+
+define linkonce_odr void @racecheck.wait_for_bool(ptr %atomic, i1 zeroext %old, i32 %order, ptr %unused) nounwind {
+  %byte = zext i1 %old to i8
+  %relaxed = icmp eq i32 %order, 0
+  br i1 %relaxed, label %spin, label %poll
+spin:
+  %seen = load atomic i8, ptr %atomic monotonic, align 1
+  %stays = icmp eq i8 %seen, %byte
+  br i1 %stays, label %spin, label %done
+poll:
+  %acquired = load atomic i8, ptr %atomic acquire, align 1
+  %same = icmp eq i8 %acquired, %byte
+  br i1 %same, label %poll, label %done
 done:
   ret void
 }

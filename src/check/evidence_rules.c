@@ -56,12 +56,12 @@ static bool is_outside_library(const struct threads *threads, thread_id id)
     return is_library_caller(threads, id) || thread_at(threads, id)->kind == THREAD_LIFECYCLE;
 }
 
-/* The maker has published the object, and the other side can have no other kind. */
+/* The maker has published the object, and the other side has no reason to think it its own. */
 static bool writes_after_publishing(const struct access_class *maker,
                                     const struct access_class *user)
 {
     return maker->setting & JUST_PUBLISHED && !user->own && user->kind != ACCESS_FREE &&
-           !((maker->flags | user->flags) & ACCESS_AMBIGUOUS);
+           !(maker->flags & ACCESS_AMBIGUOUS);
 }
 
 /* Whether the pointers come from a thread's creator and its argument. */

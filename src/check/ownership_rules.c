@@ -1,4 +1,6 @@
 /* Whether each of two accesses has the memory to itself: it made it, took it, or was given it. */
+#include <string.h>
+
 #include "check/rules_private.h"
 
 /* The thread that made an object which reached this access only as an argument of threads. */
@@ -79,16 +81,33 @@ static bool shifts_agree(const struct checker *checker, const struct access_clas
                                        has_joined(checker->threads, creator->moment));
 }
 
-/* A short string points into itself, so a local moved into an element seems to point there. */
-static bool is_mixed_local(const struct access_class *class)
+static bool is_local_string(const struct checker *checker, const struct target *target)
 {
-    return class->own & OWN_LOCAL && class->own & OWN_UNPROVED && class->flags & ACCESS_AMBIGUOUS;
+    const struct object *object = object_at(checker->memory, target->object);
+    return object->kind == OBJECT_STACK &&
+           strstr(string_at(checker->program, type_at(checker->program, object->layout)->name),
+                  "basic_string");
+}
+
+/* A short string points into itself, so a local moved into an element seems to point there, and the
+ * element into the local. */
+static bool is_moved_string(const struct checker *checker, const struct conflict *conflict,
+                            int side)
+{
+    const struct access_class *maker = conflict->classes[side], *user = conflict->classes[!side];
+    bool is_mixed = maker->own & OWN_UNPROVED && maker->flags & ACCESS_AMBIGUOUS;
+    return maker->own & OWN_LOCAL &&
+           ((is_mixed && user->own & OWN_TICKET) ||
+            (user->own & OWN_TAKEN && user->flags & ACCESS_AMBIGUOUS &&
+             (is_mixed || is_local_string(checker, side_target(checker, conflict, side)))));
 }
 
 struct verdict by_partition(struct checker *checker, const struct conflict *conflict)
 {
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
     unsigned common = a->own & b->own, either = a->own | b->own;
+    if (is_moved_string(checker, conflict, 0) || is_moved_string(checker, conflict, 1))
+        return possible(REASON_OWN_OBJECT);
     if (is_one_place(checker, conflict) || !shifts_agree(checker, a, b))
         return LIKELY;
     if (common & OWN_ARGUMENT && arguments_differ(checker, a->moment.thread, b->moment.thread)) {
@@ -111,8 +130,6 @@ struct verdict by_partition(struct checker *checker, const struct conflict *conf
     if ((a->own & OWN_SLOT && b->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)) ||
         (b->own & OWN_SLOT && a->own & (OWN_ARGUMENT | OWN_TAKEN | OWN_TICKET)))
         return possible(REASON_PARTITIONED);
-    if ((is_mixed_local(a) && b->own & OWN_TICKET) || (is_mixed_local(b) && a->own & OWN_TICKET))
-        return possible(REASON_OWN_OBJECT);
     if ((either & OWN_CURSOR) == OWN_CURSOR && !(common & OWN_CURSOR))
         return possible(REASON_RING);
     return common & OWN_TICKET ? possible(REASON_TICKET) : LIKELY;

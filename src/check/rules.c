@@ -201,13 +201,18 @@ static struct verdict by_process(struct checker *checker, const struct conflict 
                : LIKELY;
 }
 
-/* A thread's own element is the same one in every round, as a variable is. */
+/* A thread's own element is the same one in every round, as a variable is. A local that is
+ * queued among other jobs is handed over as they are. */
 static bool is_reused(const struct checker *checker, const struct conflict *conflict)
 {
     const unsigned by_id = OWN_ARGUMENT | OWN_BY_INDEX;
     const struct access_class *a = conflict->classes[0], *b = conflict->classes[1];
-    return is_one_place(checker, conflict) || ((a->own & by_id) == by_id && b->guards) ||
-           ((b->own & by_id) == by_id && a->guards);
+    bool is_among_others =
+        a->flags & b->flags & ACCESS_AMBIGUOUS &&
+        object_of(checker->memory, conflict->extents[0]->target)->kind == OBJECT_STACK;
+    return (is_one_place(checker, conflict) &&
+            (!is_among_others || (a->guards && a->guards == b->guards))) ||
+           ((a->own & by_id) == by_id && b->guards) || ((b->own & by_id) == by_id && a->guards);
 }
 
 struct verdict judge_overlap(struct checker *checker, const struct conflict *conflict)

@@ -82,11 +82,35 @@ static bool fails(struct idioms *idioms, const struct value *call, uint32_t zero
     return map_get(&idioms->failing_functions, key) == YES;
 }
 
+/* `complain("no memory: %s", why); tidy(); exit(1);` */
+static bool is_last_message(struct idioms *idioms, const struct value *call)
+{
+    enum { NEAR_BLOCKS = 8 };
+    const struct program *program = idioms->values->program;
+    const struct cfg *cfg = idioms->values->cfg;
+    if (!function_at(program, direct_callee(program, call))->variadic)
+        return false;
+    block_id last = call->block;
+    for (block_id id = call->block; id <= last && last < call->block + NEAR_BLOCKS; id++) {
+        struct id_list next = successors_of(program, id);
+        if (cfg->blocks[id].loop == id || (!next.count && !block_fails(idioms, id, 0, CALL_DEPTH)))
+            return false;
+        if (id == last && block_fails(idioms, id, 0, CALL_DEPTH))
+            return true;
+        for (uint32_t i = 0; i < next.count; i++) {
+            if (next.items[i] <= id)
+                return false;
+            last = MAX(last, next.items[i]);
+        }
+    }
+    return false;
+}
+
 bool is_fatal_error(struct idioms *idioms, value_id id)
 {
     const struct program *program = idioms->values->program;
     const struct value *call = value_at(program, id);
     return idioms->values->calls_to[direct_callee(program, call)].count > 1 &&
            call->block != function_at(program, function_of(program, id))->blocks.first &&
-           fails(idioms, call, 0, CALL_DEPTH);
+           (fails(idioms, call, 0, CALL_DEPTH) || is_last_message(idioms, call));
 }

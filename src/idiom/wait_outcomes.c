@@ -8,7 +8,7 @@
 #include "idiom/idioms.h"
 #include "value/evaluate.h"
 
-enum { VALUE_DEPTH = 8, MOST_WAYS = 6, NEAR_BLOCKS = 4 };
+enum { VALUE_DEPTH = 8, MOST_WAYS = 8, NEAR_BLOCKS = 4 };
 
 struct condition {
     value_id subject;
@@ -30,7 +30,8 @@ struct wait {
     block_id loop;
     struct range blocks;
     struct awaited_flag flag;
-    value_id call; /* of the waiting function, while a caller is examined */
+    struct condition seen; /* on the exit that sees it */
+    value_id call;         /* of the waiting function, while a caller is examined */
     struct way ways[MOST_WAYS];
     uint32_t way_count;
 };
@@ -40,11 +41,19 @@ static struct condition is_true(value_id subject, bool truth)
     return (struct condition){subject, truth ? COMPARE_UNEQUAL : COMPARE_EQUAL, 0};
 }
 
+/* Its subject is 0 if nothing is known. */
 static struct condition edge_condition(const struct program *program, block_id block,
                                        uint32_t successor)
 {
+    const struct value *branch = terminator_of(program, block);
+    if (branch->op == OP_SWITCH && successor)
+        return (struct condition){
+            branch->a, COMPARE_EQUAL,
+            value_at(program, program->lists.items[branch->c + successor - 1])->number};
+    if (branch->op != OP_BRANCH)
+        return (struct condition){0};
     bool negated = successor;
-    value_id id = plain_condition(program, terminator_of(program, block)->a, &negated);
+    value_id id = plain_condition(program, branch->a, &negated);
     const struct value *test = value_at(program, id), *limit = value_at(program, test->b);
     return test->op == OP_COMPARE && limit->op == OP_CONSTANT
                ? (struct condition){test->a, test->detail ^ (negated ? COMPARE_ANY : 0U),
@@ -108,18 +117,10 @@ static bool can_arrive(const struct wait *wait, const struct way *way, const str
 {
     if (!map_get(&way->blocks, phi->block) || wait->cfg->blocks[phi->block].loop == phi->block)
         return true;
-    for (uint32_t i = 0; i < phi->number; i++) {
-        block_id from = phi_block(wait->program, phi, i);
-        condition.subject = phi_value(wait->program, phi, i);
-        /* An optimised wait is passed by a copy of its test. */
-        struct way last_edge = {0};
-        if (terminator_of(wait->program, from)->op == OP_BRANCH)
-            last_edge.known = edge_condition(
-                wait->program, from, successors_of(wait->program, from).items[0] != phi->block);
-        if (map_get(&way->edges, pair_key(from, phi->block)) &&
-            can_hold(wait, way, condition, depth) && can_hold(wait, &last_edge, condition, depth))
+    for (uint32_t i = 0; i < phi->number; i++)
+        if (map_get(&way->edges, pair_key(phi_block(wait->program, phi, i), phi->block)) &&
+            can_hold(wait, way, about(phi_value(wait->program, phi, i), condition), depth))
             return true;
-    }
     return false;
 }
 
@@ -134,7 +135,7 @@ static bool can_hold(const struct wait *wait, const struct way *way, struct cond
         return true;
     if (is_known(wait, way, condition.subject))
         return can_both_hold(way->known, condition);
-    if (condition.subject == wait->call && way->blocks.count)
+    if (condition.subject == wait->call)
         return can_return(wait, way, condition, depth);
     if (value->op == OP_PHI)
         return can_arrive(wait, way, value, condition, depth);
@@ -157,12 +158,23 @@ static bool can_hold(const struct wait *wait, const struct way *way, struct cond
 static bool can_take(const struct wait *wait, const struct way *way, block_id block,
                      uint32_t successor)
 {
-    return terminator_of(wait->program, block)->op != OP_BRANCH ||
-           can_hold(wait, way, edge_condition(wait->program, block, successor), VALUE_DEPTH);
+    return can_hold(wait, way, edge_condition(wait->program, block, successor), VALUE_DEPTH);
+}
+
+/* Two cursors that are compared, as a container's `empty` does, are a flag only in the loop. */
+static bool compares_alike(const struct wait *wait, struct condition now)
+{
+    const struct value *a = value_at(wait->program, wait->seen.subject),
+                       *b = value_at(wait->program, now.subject);
+    return a->op == OP_COMPARE && b->op == OP_COMPARE && reads_same_place(wait, a->a, b->a) &&
+           reads_same_place(wait, a->b, b->b) &&
+           (a->detail ^ b->detail) == (now.compare == wait->seen.compare ? 0 : COMPARE_ANY);
 }
 
 static bool sees_flag(const struct wait *wait, block_id block, uint32_t successor)
 {
+    if (compares_alike(wait, edge_condition(wait->program, block, successor)))
+        return true;
     const struct flag_test *test = flag_test_at(wait->idioms, block_at(wait->program, block)->last);
     return test && test->observed[successor] == wait->flag.polarity &&
            test->state == wait->flag.state &&
@@ -176,25 +188,42 @@ static void take_edge(const struct wait *wait, struct way *way, block_id from, b
         map_add(wait->idioms->values->arena, &way->blocks, to);
 }
 
+static void add_exit(struct wait *wait, block_id block, uint32_t successor);
+
+/* An optimised wait is passed by a copy of its tests. */
+static bool passes_wait(const struct wait *wait, block_id block, uint32_t successor)
+{
+    const struct flag_test *test = flag_test_at(wait->idioms, block_at(wait->program, block)->last);
+    return test && test->observed[successor] && dominates(wait->cfg, block, wait->loop) &&
+           !dominates(wait->cfg, successors_of(wait->program, block).items[successor], wait->loop);
+}
+
 /* Edges that close a loop are left out: the way from the entry covers what follows them. */
-static void follow(const struct wait *wait, struct way *way, block_id from, block_id start)
+static void follow(struct wait *wait, struct way *way, block_id from, block_id start)
 {
     take_edge(wait, way, from, start);
     for (block_id block = start; block < range_end(wait->blocks); block++) {
         struct id_list next = successors_of(wait->program, block);
-        for (uint32_t i = 0; map_get(&way->blocks, block) && i < next.count; i++)
-            if (next.items[i] > block && !sees_flag(wait, block, i) &&
-                can_take(wait, way, block, i))
+        for (uint32_t i = 0; map_get(&way->blocks, block) && i < next.count; i++) {
+            if (next.items[i] <= block || sees_flag(wait, block, i) ||
+                !can_take(wait, way, block, i))
+                continue;
+            if (!from && wait->way_count < MOST_WAYS && passes_wait(wait, block, i))
+                add_exit(wait, block, i);
+            else
                 take_edge(wait, way, block, next.items[i]);
+        }
     }
 }
 
 static block_id past_jumps(const struct program *program, block_id block)
 {
-    const struct block *at = block_at(program, block);
-    return at->first == at->last && at->successors.count == 1
-               ? successors_of(program, block).items[0]
-               : block;
+    for (const struct block *at = block_at(program, block);
+         at->first == at->last && at->successors.count == 1 &&
+         successors_of(program, block).items[0] > block;
+         at = block_at(program, block))
+        block = successors_of(program, block).items[0];
+    return block;
 }
 
 static void add_exit(struct wait *wait, block_id block, uint32_t successor)
@@ -202,8 +231,7 @@ static void add_exit(struct wait *wait, block_id block, uint32_t successor)
     const struct program *program = wait->program;
     struct way *way = &wait->ways[wait->way_count++];
     block_id target = successors_of(program, block).items[successor];
-    if (terminator_of(program, block)->op == OP_BRANCH)
-        way->known = edge_condition(program, block, successor);
+    way->known = edge_condition(program, block, successor);
     const struct block *quiet = block_at(program, past_jumps(program, target));
     way->quiet_first = way->quiet_end = quiet->first;
     while (way->quiet_end < quiet->last && value_at(program, way->quiet_end)->op != OP_CALL &&
@@ -234,22 +262,21 @@ static bool follow_other_ways(struct wait *wait)
 
 static void examine_test(const struct wait *wait, block_id block)
 {
-    bool open[2] = {false, false};
-    for (uint32_t i = 0; i < wait->way_count; i++)
-        for (uint32_t side = 0; side < 2; side++)
-            open[side] |= (wait->call || map_get(&wait->ways[i].blocks, block)) &&
-                          can_take(wait, &wait->ways[i], block, side);
     struct idioms *idioms = wait->idioms;
-    if (open[0] != open[1])
-        map_put(idioms->values->arena, &idioms->implied_flag_of,
-                pair_key(block_at(wait->program, block)->last, open[0]),
-                VEC_PUSH(idioms->values->arena, idioms->implied_flags, wait->flag));
-}
-
-static bool tests_result(const struct wait *wait, block_id block)
-{
-    return terminator_of(wait->program, block)->op == OP_BRANCH &&
-           edge_condition(wait->program, block, 0).subject == wait->call;
+    uint32_t count = successors_of(wait->program, block).count;
+    bool is_reached = wait->call;
+    for (uint32_t i = 0; i < wait->way_count; i++)
+        is_reached |= map_get(&wait->ways[i].blocks, block);
+    for (uint32_t side = 0; is_reached && count > 1 && side < count; side++) {
+        bool is_open = false;
+        for (uint32_t i = 0; i < wait->way_count; i++)
+            is_open |= (wait->call || map_get(&wait->ways[i].blocks, block)) &&
+                       can_take(wait, &wait->ways[i], block, side);
+        if (!is_open || compares_alike(wait, edge_condition(wait->program, block, side)))
+            map_put(idioms->values->arena, &idioms->implied_flag_of,
+                    pair_key(block_at(wait->program, block)->last, side),
+                    VEC_PUSH(idioms->values->arena, idioms->implied_flags, wait->flag));
+    }
 }
 
 static void examine_wait(struct wait *wait)
@@ -258,8 +285,7 @@ static void examine_wait(struct wait *wait)
     if (!follow_other_ways(wait))
         return;
     for (block_id block = wait->loop; block < range_end(wait->blocks); block++)
-        if (terminator_of(program, block)->op == OP_BRANCH)
-            examine_test(wait, block);
+        examine_test(wait, block);
     const id_vec *calls = &wait->idioms->values->calls_to[block_at(program, wait->loop)->function];
     for (uint32_t i = 0; i < calls->count; i++) {
         wait->call = calls->items[i];
@@ -267,7 +293,7 @@ static void examine_wait(struct wait *wait)
         block_id end = range_end(function_at(program, function_of(program, wait->call))->blocks);
         for (block_id block = call->block;
              direct_callee(program, call) && block < MIN(end, call->block + NEAR_BLOCKS); block++)
-            if (tests_result(wait, block))
+            if (edge_condition(program, block, 1).subject == wait->call)
                 examine_test(wait, block);
     }
 }
@@ -291,6 +317,7 @@ void find_wait_outcomes(struct idioms *idioms)
                 examine_wait(
                     &(struct wait){idioms, program, cfg, loop,
                                    function_at(program, block_at(program, block)->function)->blocks,
-                                   .flag = {test->load, test->observed[side], test->state}});
+                                   .flag = {test->load, test->observed[side], test->state},
+                                   .seen = edge_condition(program, block, side)});
     }
 }

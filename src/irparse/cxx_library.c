@@ -74,6 +74,26 @@ static void force_inline(LLVMValueRef function)
                             LLVMCreateEnumAttribute(context, attribute_kind("alwaysinline"), 0));
 }
 
+/* A predicate's tests then stand in the loop of the wait, as they do in C, with no edge for
+ * exceptions between them and the branch. */
+static void inline_predicates(LLVMValueRef function)
+{
+    for (LLVMValueRef at = starts_with(symbol_name(function), "_ZNSt18condition_variable")
+                               ? first_instruction(function)
+                               : NULL;
+         at; at = next_instruction(at)) {
+        LLVMValueRef callee =
+            LLVMIsACallInst(at) || LLVMIsAInvokeInst(at) ? LLVMGetCalledValue(at) : NULL;
+        if (callee && LLVMIsAFunction(callee) && LLVMGetFirstBasicBlock(callee) &&
+            ends_with(symbol_name(callee), "clEv") && is_small(callee)) {
+            force_inline(callee);
+            LLVMAddAttributeAtIndex(callee, LLVMAttributeFunctionIndex,
+                                    LLVMCreateEnumAttribute(LLVMGetTypeContext(LLVMTypeOf(callee)),
+                                                            attribute_kind("nounwind"), 0));
+        }
+    }
+}
+
 /* std::lock of plain mutexes, or of their unique_locks, only ever blocks while it holds none. Its
  * body rotates through them, which hides that, so it becomes one trylock loop for each. */
 static void simplify_multiple_lock(LLVMValueRef function, LLVMBuilderRef builder)
@@ -150,9 +170,13 @@ struct replacement {
     const char *prefix, *suffix, *model;
 };
 
-static const struct replacement of_futures[] = {
+static const struct replacement of_tasks[] = {
     {"_ZNSt13__future_base13_State_baseV213_M_set_result", "", "set_result"},
     {"_ZNSt13__future_base13_State_baseV24waitEv", "", "wait_for_state"},
+    {"_ZNSt13__future_base13_State_baseV28wait_for", "", "poll_state"},
+    {"_ZNSt13__future_base13_State_baseV210wait_until", "", "poll_state"},
+    {"_ZSt19__relocate_object_aISt6future", "", "move_two_words"},
+    {"_ZSt19__relocate_object_aISt7jthread", "", "move_two_words"},
     {"_ZNSt13__future_base21_Async_state_commonV217_M_complete_asyncEv", "", "join_task"},
     {"_ZNSt14__basic_future", "ED2Ev", "drop_future"},
     {"_ZNSt14__basic_future", "6_ResetD2Ev", "keep"},
@@ -175,6 +199,9 @@ static const struct replacement of_unoptimised_code[] = {
     {"_ZNSt7barrierISt18__empty_completionE", "15arrive_and_waitEv", "arrive_and_wait"},
     {"_ZNSt7barrierISt18__empty_completionE", "D2Ev", "keep"},
     {"_ZSt21__atomic_wait_addressIiZNKSt5latch4waitEv", "", "wait_for_latch"},
+    {"_ZSt23__atomic_wait_address_vIiZNKSt13__atomic_base", "", "wait_for_int"},
+    {"_ZSt23__atomic_wait_address_vIjZNKSt13__atomic_base", "", "wait_for_int"},
+    {"_ZSt23__atomic_wait_address_vIbZNKSt", "", "wait_for_bool"},
 };
 
 /* What an optimiser leaves out of line. Their counts are not seen, so the order is only probable.
@@ -195,8 +222,7 @@ static const char *model_in(const struct replacement *replacements, size_t count
 
 static const char *replacement_for(LLVMValueRef function, bool defers_tasks)
 {
-    const char *name = symbol_name(function),
-               *model = model_in(of_futures, COUNT_OF(of_futures), name);
+    const char *name = symbol_name(function), *model = model_in(of_tasks, COUNT_OF(of_tasks), name);
     if (!model)
         model = has_attribute(function, "optnone")
                     ? model_in(of_unoptimised_code, COUNT_OF(of_unoptimised_code), name)
@@ -238,10 +264,12 @@ static bool is_moved_from(LLVMValueRef object)
 }
 
 /* After `tasks.push_back(std::async(...))` the temporary is empty, and its end joins nothing. */
-static void keep_moved_futures(LLVMModuleRef module)
+static void keep_moved_tasks(LLVMModuleRef module)
 {
     for (LLVMValueRef at = LLVMGetFirstFunction(module); at; at = LLVMGetNextFunction(at)) {
-        if (!starts_with(symbol_name(at), "_ZNSt6future") || !ends_with(symbol_name(at), "ED2Ev"))
+        if (!(starts_with(symbol_name(at), "_ZNSt6future") &&
+              ends_with(symbol_name(at), "ED2Ev")) &&
+            !same_string(symbol_name(at), "_ZNSt7jthreadD2Ev"))
             continue;
         for (LLVMUseRef use = LLVMGetFirstUse(at), next; use; use = next) {
             LLVMValueRef call = LLVMGetUser(use);
@@ -251,6 +279,32 @@ static void keep_moved_futures(LLVMModuleRef module)
                 is_moved_from(LLVMGetOperand(call, 0)))
                 LLVMInstructionEraseFromParent(call);
         }
+    }
+}
+
+/* A vector of tasks that fails to grow joins them, so that adding one would seem to. */
+static void assume_growth_succeeds(LLVMValueRef function, LLVMBuilderRef builder)
+{
+    const char *name = symbol_name(function);
+    if (!(starts_with(name, "_ZNSt6vectorISt7jthread") ||
+          starts_with(name, "_ZNSt6vectorISt6future")) ||
+        !strstr(name, "_M_realloc_") || !has_attribute(function, "optnone"))
+        return;
+    LLVMContextRef context = LLVMGetTypeContext(LLVMTypeOf(function));
+    LLVMBasicBlockRef stop = NULL;
+    for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at)) {
+        LLVMValueRef pad =
+            LLVMIsAInvokeInst(at) ? LLVMGetFirstInstruction(LLVMGetUnwindDest(at)) : NULL;
+        if (!LLVMIsALandingPadInst(pad))
+            continue;
+        if (!stop) {
+            stop = LLVMAppendBasicBlockInContext(context, function, "");
+            LLVMPositionBuilderAtEnd(builder, stop);
+            LLVMSetCurrentDebugLocation2(builder, NULL);
+            LLVMSetCleanup(LLVMBuildLandingPad(builder, LLVMTypeOf(pad), NULL, 0, ""), true);
+            LLVMBuildUnreachable(builder);
+        }
+        LLVMSetUnwindDest(at, stop);
     }
 }
 
@@ -281,7 +335,7 @@ static void replace_inlined_waits(LLVMModuleRef module, LLVMBuilderRef builder)
 bool model_cxx_library(LLVMModuleRef module)
 {
     simplify_callables(module);
-    keep_moved_futures(module);
+    keep_moved_tasks(module);
     replace_header_code(module);
     if (!link_library_bodies(module))
         return false;
@@ -291,6 +345,8 @@ bool model_cxx_library(LLVMModuleRef module)
         if (!LLVMGetFirstBasicBlock(at))
             continue;
         simplify_multiple_lock(at, builder);
+        assume_growth_succeeds(at, builder);
+        inline_predicates(at);
         if (should_inline(at))
             force_inline(at);
     }

@@ -44,17 +44,28 @@ static bool bypass(struct program *program, block_id from, block_id middle, bool
     return true;
 }
 
-static bool only_decides_branch(LLVMValueRef phi)
+static bool only_feeds_next(LLVMValueRef instruction)
 {
-    LLVMUseRef use = LLVMGetFirstUse(phi);
-    return use && !LLVMGetNextUse(use) && !LLVMGetPreviousInstruction(phi) &&
-           LLVMGetUser(use) == LLVMGetNextInstruction(phi) && LLVMIsABranchInst(LLVMGetUser(use));
+    LLVMUseRef use = LLVMGetFirstUse(instruction);
+    return use && !LLVMGetNextUse(use) && LLVMGetUser(use) == LLVMGetNextInstruction(instruction);
+}
+
+/* Whether a phi's block does nothing but branch on it, or on its negation. */
+static bool only_decides_branch(LLVMValueRef phi, bool *negated)
+{
+    if (LLVMGetPreviousInstruction(phi) || !only_feeds_next(phi))
+        return false;
+    LLVMValueRef next = LLVMGetNextInstruction(phi);
+    *negated = LLVMGetInstructionOpcode(next) == LLVMXor && only_feeds_next(next) &&
+               LLVMIsAConstantInt(LLVMGetOperand(next, 1)) && !LLVMIsNull(LLVMGetOperand(next, 1));
+    return LLVMIsABranchInst(*negated ? LLVMGetNextInstruction(next) : next);
 }
 
 void unfold_short_circuit(struct program *program, struct pending_phi pending)
 {
     struct value *phi = &program->values.items[pending.id];
-    if (!(phi->flags & VALUE_BOOLEAN) || !only_decides_branch(pending.instruction))
+    bool negated = false;
+    if (!(phi->flags & VALUE_BOOLEAN) || !only_decides_branch(pending.instruction, &negated))
         return;
     /* The block must stay reachable, and after one of its predecessors. */
     bool has_late_outcome = false;
@@ -68,12 +79,16 @@ void unfold_short_circuit(struct program *program, struct pending_phi pending)
         block_id from = phi_block(program, phi, i);
         value_id incoming = phi_value(program, phi, i);
         if (value_at(program, incoming)->op == OP_CONSTANT &&
-            bypass(program, from, phi->block, value_at(program, incoming)->number != 0))
+            bypass(program, from, phi->block,
+                   (value_at(program, incoming)->number != 0) != negated))
             continue;
         program->lists.items[phi->c + 2 * kept] = from;
         program->lists.items[phi->c + 2 * kept++ + 1] = incoming;
     }
     phi->number = kept;
-    if (kept == 1)
-        program->values.items[block_at(program, phi->block)->last].a = phi_value(program, phi, 0);
+    struct value *user = &program->values.items[block_at(program, phi->block)->last];
+    if (user->a != pending.id)
+        user = &program->values.items[user->a];
+    if (kept == 1 && user->a == pending.id)
+        user->a = phi_value(program, phi, 0);
 }

@@ -66,6 +66,17 @@ static unsigned own_handed_back(const struct walk *walk)
     return 0;
 }
 
+/* A worker moves each std::function from its queue into a local, by copies that hide the taking. */
+static bool runs_queued_closure(const struct walk *walk, struct callee callee)
+{
+    const struct paths *paths = walk->paths;
+    return !direct_callee(paths->program, call_of(walk)) && loop_of(paths->values->cfg, walk->at) &&
+           paths->summaries[walk->reasoner.evaluation.frame].touched_locks &&
+           starts_with(
+               string_at(paths->program, function_at(paths->program, callee.function)->name),
+               "_ZNSt17_Function_handler");
+}
+
 static struct datum *callee_arguments(const struct walk *walk, struct callee callee)
 {
     struct paths *paths = walk->paths;
@@ -103,6 +114,8 @@ static struct datum *callee_arguments(const struct walk *walk, struct callee cal
     }
     if (callee.role == CALL_DIRECT && takes_own_share(walk, callee.function))
         arguments[0].own |= OWN_SLOT | OWN_UNPROVED;
+    if (arguments[0].own & OWN_LOCAL && runs_queued_closure(walk, callee))
+        arguments[0].own = OWN_TAKEN | OWN_UNPROVED;
     return arguments;
 }
 

@@ -16,6 +16,14 @@ static bool is_outside_loop_range(const struct walk *walk, value_id given, int32
             !comparison_holds(loop.compare, number, bound.number));
 }
 
+/* In place of a thread that did not start, or of the last one. */
+static bool is_in_some_rounds(const struct cfg *cfg, value_id call)
+{
+    block_id loop = loop_of(cfg, call);
+    return loop &&
+           !dominates(cfg, value_at(cfg->program, call)->block, cfg->blocks[loop].loop_last);
+}
+
 static bool seems_another_part(const struct walk *walk, value_id mine, value_id given)
 {
     struct values *values = walk->paths->values;
@@ -23,7 +31,8 @@ static bool seems_another_part(const struct walk *walk, value_id mine, value_id 
                  theirs = datum_of(&walk->reasoner.evaluation, given);
     if (term_of(values->terms, mine) == term_of(values->terms, given))
         return theirs.own & OWN_SLOT &&
-               loop_of(values->cfg, walk->at) != loop_of(values->cfg, given);
+               (loop_of(values->cfg, walk->at) != loop_of(values->cfg, given) ||
+                is_in_some_rounds(values->cfg, walk->at));
     if (own.targets && theirs.targets)
         return !sets_may_alias(values->memory, own.targets, theirs.targets) ||
                (theirs.own & OWN_SLOT &&
@@ -42,7 +51,10 @@ bool takes_own_share(const struct walk *walk, function_id routine)
         return false;
     value_id mine = argument_of(program, value_at(program, walk->at), 0);
     bool shares = false;
-    for (value_id id = walk->reasoner.evaluation.first; id < walk->at; id++) {
+    block_id loop = loop_of(paths->values->cfg, walk->at);
+    value_id end =
+        loop ? block_at(program, paths->values->cfg->blocks[loop].loop_last)->last : walk->at;
+    for (value_id id = walk->reasoner.evaluation.first; id < end; id++) {
         const struct value *call = value_at(program, id);
         if (call->op != OP_CALL || call_effect(paths->values, call) != EFFECT_CREATE_THREAD)
             continue;

@@ -362,7 +362,9 @@ static void consider_function(struct solver *solver, uint32_t index, const struc
     if (pending->role == CALL_THREAD && function->parameter_count > pending->model->passes_count)
         return;
     if (pending->role == CALL_DIRECT && function->signature != call->b) {
-        if (function->parameter_count <= call->number && !object->worlds)
+        /* The copies of a std::function mix up its two functions. */
+        if (function->parameter_count <= call->number && !object->worlds &&
+            !starts_with(string_at(solver->program, function->name), "_ZNSt17_Function_handler"))
             VEC_PUSH(solver->arena, pending->mistyped, object->origin);
         return;
     }

@@ -161,6 +161,11 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
                  value_at(threads->program, address_root(threads->program, argument))->block,
                  loop_of(values->cfg, thread->creation));
     thread->trip = trip_of(threads, evaluation, loop_of(values->cfg, thread->creation));
+    /* `if (i < last) create(...);` starts fewer threads than the loop has rounds. */
+    thread->skips_rounds =
+        thread->in_loop &&
+        !dominates(values->cfg, call->block,
+                   values->cfg->blocks[loop_of(values->cfg, thread->creation)].loop_last);
     thread->many = model->many;
 }
 
@@ -387,7 +392,8 @@ struct lifetimes after_skipping(struct threads *threads, struct lifetimes state,
             : direct && trip.known && !set_has(&threads->sets, state.several, open.items[i])
                 ? JOINED
                 : PROBABLY_JOINED;
-        if (result == JOINED && !joins_each_round(threads, thread, &counted))
+        if ((result == JOINED && !joins_each_round(threads, thread, &counted)) ||
+            (result == STILL_RUNNING && thread->skips_rounds))
             result = PROBABLY_JOINED;
         state = settle(threads, state, open.items[i], result);
     }

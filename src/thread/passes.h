@@ -114,4 +114,8 @@ bool is_lifecycle_entry(struct threads *threads, instance_id entry);
 /* By position in `entry_roots`: the library itself calls it only under a lock, or its name says so.
  */
 bool *find_entries_that_expect_locks(struct threads *threads);
+
+/* polled_semaphores.c */
+/* The semaphore that a try or timed wait has taken if a branch goes this way, or 0. */
+token_id unit_taken(struct threads *threads, path_node_id id, uint32_t successor);
 #endif

@@ -375,6 +375,14 @@ static struct order order_of_earlier_round(struct threads *threads, struct momen
     return (struct order){.by = UNORDERED};
 }
 
+static bool is_own_flag(struct threads *threads, struct moment moment, token_id token)
+{
+    const struct signals *signals = signals_at(threads, moment.signals);
+    return token_at(threads, token)->kind == TOKEN_FLAG &&
+           set_has(&threads->sets, signals->may_signalled, token) &&
+           !set_has(&threads->sets, signals->may_waited, token);
+}
+
 struct order order_by_signals(struct threads *threads, struct moment a, struct moment b,
                               bool reused)
 {
@@ -389,6 +397,9 @@ struct order order_by_signals(struct threads *threads, struct moment a, struct m
         for (uint32_t i = 0; i < passed.count; i++) {
             if (in_different_processes(threads, a.thread, at.thread) &&
                 is_process_private(threads, token_at(threads, passed.items[i])->targets))
+                continue;
+            /* A creator that sets a flag has waited for nobody, though it may hand objects out. */
+            if (reused && at.thread != b.thread && is_own_flag(threads, at, passed.items[i]))
                 continue;
             struct order order = token_at(threads, passed.items[i])->kind == TOKEN_LOCK
                                      ? order_by_gate(threads, a, at.thread, passed.items[i])

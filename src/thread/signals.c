@@ -224,6 +224,9 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
     token_id counted = waits_counted(threads, id, successor);
     if (counted)
         state = then(threads, state, STEP_PASS, counted);
+    token_id taken = unit_taken(threads, id, successor);
+    if (taken)
+        state = then(threads, state, STEP_PASS, taken);
     if (ends_batch(threads, node, successor))
         state = then(threads, state, STEP_SIGNAL, token_for(threads, TOKEN_BATCH_SENT, 0, 0));
     token_id election = election_won(threads, id, successor);
@@ -322,9 +325,11 @@ static uint32_t transfer(void *context, path_node_id node, const struct path_edg
             state = then(threads, state, STEP_CLEAR,
                          token_for(threads, TOKEN_BUSY, token_at(threads, tokens[i])->targets, 0));
         }
-        /* Whoever sets a flag has seen it set. */
+        /* Whoever sets a flag has seen it set. A first count of owners is no such flag. */
         if (token_at(threads, tokens[i])->polarity == TO_NONZERO &&
-            !write_step(threads->paths->idioms, node_at(threads->paths, node)->last))
+            !write_step(threads->paths->idioms, node_at(threads->paths, node)->last) &&
+            !is_in_header(threads->program, node_at(threads->paths, node)->last,
+                          "shared_ptr_base.h"))
             state = then(threads, state, STEP_PASS, tokens[i]);
     }
     return threads->creation_locks ? apply_gates(threads, node, edge, state) : state;

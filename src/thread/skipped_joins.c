@@ -1,8 +1,8 @@
 /* The joins that a branch leaves behind. */
 #include "thread/passes.h"
 
-/* The thread objects that may be joined from each block on, without going round a loop; and
- * those that are joined inside each loop, and inside any (0). */
+/* The thread objects that may be joined from each block on, without going round a loop or
+ * throwing; and those that are joined inside each loop, and inside any (0). */
 static void find_joins_ahead(struct threads *threads, frame_id frame)
 {
     const struct program *program = threads->program;
@@ -21,6 +21,8 @@ static void find_joins_ahead(struct threads *threads, frame_id frame)
                 *looped = set_union(sets, *looped, ahead);
             }
         struct id_list next = successors_of(program, id);
+        if (terminator_of(program, id)->flags & VALUE_INVOKE)
+            next.count = 1;
         for (uint32_t i = 0; i < next.count; i++)
             if (next.items[i] > id)
                 ahead = set_union(sets, ahead,

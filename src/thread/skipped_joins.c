@@ -75,6 +75,15 @@ static set_id absent_threads(struct threads *threads, path_node_id id, uint32_t 
     return load ? datum_of(evaluation, load).targets : 0;
 }
 
+static set_id joins_of_first_loop(const struct threads *threads, frame_id frame, block_id block)
+{
+    while (threads->values->cfg->blocks[block].loop != block &&
+           terminator_of(threads->program, block)->op == OP_JUMP &&
+           successors_of(threads->program, block).items[0] > block)
+        block = successors_of(threads->program, block).items[0];
+    return map_get(&threads->joins_in_loop, pair_key(frame, block));
+}
+
 set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t successor)
 {
     const struct program *program = threads->program;
@@ -94,6 +103,11 @@ set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t succes
         return set_subtract(
             sets, map_get(&threads->joins_in_loop, pair_key(frame, loop)),
             reaches_end_of_container(program, branch) || has_constant_bound(cfg, loop) ? 0 : ahead);
+    /* `clear` skips its loop for an empty vector, whatever the destructor joins later. */
+    if (is_in_header(program, node_at(threads->paths, node)->last, "stl_vector.h") &&
+        edge_dominates(cfg, branch->block, !successor, next.items[!successor]) &&
+        joins_of_first_loop(threads, frame, next.items[!successor]))
+        return joins_of_first_loop(threads, frame, next.items[!successor]);
     /* An arm of its own, in code that starts threads, is the good path past some error handling. */
     bool has_own_code = edge_dominates(cfg, branch->block, successor, next.items[successor]) &&
                         (threads->paths->summaries[frame].traits & FRAME_CREATES ||

@@ -148,14 +148,15 @@ static bool may_publish(const struct checker *checker, const struct value *value
     bool is_given = false;
     for (uint32_t i = 0; i < value->number; i++)
         is_given |= argument_of(checker->program, value, i) == object;
+    const id_vec *frames = &checker->values->frames_of[direct_callee(checker->program, value)];
     return lock_balance(checker->paths->idioms, value) < 0 ||
-           (is_given && has_body(checker->values->library, direct_callee(checker->program, value)));
+           (is_given && frames->count && checker->paths->summaries[frames->items[0]].touched_locks);
 }
 
 static bool is_just_published(const struct checker *checker, const struct access *access)
 {
     enum { NEAR_VALUES = 64 };
-    if (access->own != OWN_LOCAL || access->kind != ACCESS_WRITE)
+    if (access->own != OWN_LOCAL || access->kind != ACCESS_WRITE || access->flags & ACCESS_BUILDING)
         return false;
     value_id object = address_root(checker->program, access->address);
     for (value_id id = access->value - 1; value_at(checker->program, object)->op == OP_CALL &&

@@ -76,6 +76,11 @@ string_id lower_string(struct lowering *lowering, LLVMValueRef pointer);
 /* cxx_callables.c */
 void simplify_callables(LLVMModuleRef module);
 
+/* cxx_tasks.c */
+void keep_moved_tasks(LLVMModuleRef module);
+void assume_growth_succeeds(LLVMValueRef function, LLVMBuilderRef builder);
+void replace_inlined_waits(LLVMModuleRef module, LLVMBuilderRef builder);
+
 /* short_circuits.c */
 void unfold_short_circuit(struct program *program, struct pending_phi pending);
 

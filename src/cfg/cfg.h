@@ -57,6 +57,18 @@ static inline block_id loop_of(const struct cfg *cfg, value_id value)
     return cfg->blocks[value_at(cfg->program, value)->block].loop;
 }
 
+static inline bool is_in_every_round(const struct cfg *cfg, block_id block, block_id loop)
+{
+    return dominates(cfg, block, cfg->blocks[loop].loop_last);
+}
+
+/* Whether a value is in a loop, some of whose rounds go past it. */
+static inline bool is_in_some_rounds(const struct cfg *cfg, value_id value)
+{
+    return loop_of(cfg, value) &&
+           !is_in_every_round(cfg, value_at(cfg->program, value)->block, loop_of(cfg, value));
+}
+
 static inline struct id_list predecessors_of(const struct cfg *cfg, block_id block)
 {
     struct range range = cfg->blocks[block].predecessors;

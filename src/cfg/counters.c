@@ -42,7 +42,7 @@ static bool read_test(const struct cfg *cfg, block_id block, block_id header,
     loop->test = block;
     loop->tests_next = left && test->a != loop->counter;
     /* A test of the next value bounds the counter only at the end of the body. */
-    if (left && test->a != loop->counter && next.items[negated] != header)
+    if (loop->tests_next && next.items[negated] != header)
         loop->bound = 0;
     return loop->bound != 0;
 }

@@ -37,13 +37,6 @@ bool is_checking_hook(LLVMValueRef instruction)
     return false;
 }
 
-static void add_attribute(LLVMValueRef function, const char *name, uint64_t value)
-{
-    LLVMContextRef context = LLVMGetModuleContext(LLVMGetGlobalParent(function));
-    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
-                            LLVMCreateEnumAttribute(context, attribute_kind(name), value));
-}
-
 void describe_hooks(struct instrumenter *self)
 {
     for (size_t i = 0; i < COUNT_OF(hooks); i++) {

@@ -3,6 +3,7 @@
 #define INSTRUMENT_INSTRUMENTER_H
 #include "instrument/flow.h"
 #include "instrument/instrument.h"
+#include "irparse/llvm_tools.h"
 #include "runtime/interface.h"
 #include "support/intern.h"
 
@@ -63,11 +64,6 @@ static inline bool is_pointer(LLVMValueRef value)
 {
     return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMPointerTypeKind &&
            !LLVMGetPointerAddressSpace(LLVMTypeOf(value));
-}
-
-static inline bool is_any_call(LLVMValueRef instruction)
-{
-    return LLVMIsACallInst(instruction) || LLVMIsAInvokeInst(instruction);
 }
 
 /* "" for a call through a pointer. */

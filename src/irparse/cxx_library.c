@@ -67,29 +67,23 @@ static bool should_inline(LLVMValueRef function)
 
 static void force_inline(LLVMValueRef function)
 {
-    LLVMContextRef context = LLVMGetTypeContext(LLVMTypeOf(function));
     LLVMRemoveEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex,
                                    attribute_kind("noinline"));
-    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
-                            LLVMCreateEnumAttribute(context, attribute_kind("alwaysinline"), 0));
+    add_attribute(function, "alwaysinline", 0);
 }
 
 /* A predicate's tests then stand in the loop of the wait, as they do in C, with no edge for
  * exceptions between them and the branch. */
 static void inline_predicates(LLVMValueRef function)
 {
-    for (LLVMValueRef at = starts_with(symbol_name(function), "_ZNSt18condition_variable")
-                               ? first_instruction(function)
-                               : NULL;
-         at; at = next_instruction(at)) {
-        LLVMValueRef callee =
-            LLVMIsACallInst(at) || LLVMIsAInvokeInst(at) ? LLVMGetCalledValue(at) : NULL;
-        if (callee && LLVMIsAFunction(callee) && LLVMGetFirstBasicBlock(callee) &&
-            ends_with(symbol_name(callee), "clEv") && is_small(callee)) {
+    if (!starts_with(symbol_name(function), "_ZNSt18condition_variable"))
+        return;
+    for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at)) {
+        LLVMValueRef callee = is_any_call(at) ? LLVMIsAFunction(LLVMGetCalledValue(at)) : NULL;
+        if (callee && LLVMGetFirstBasicBlock(callee) && ends_with(symbol_name(callee), "clEv") &&
+            is_small(callee)) {
             force_inline(callee);
-            LLVMAddAttributeAtIndex(callee, LLVMAttributeFunctionIndex,
-                                    LLVMCreateEnumAttribute(LLVMGetTypeContext(LLVMTypeOf(callee)),
-                                                            attribute_kind("nounwind"), 0));
+            add_attribute(callee, "nounwind", 0);
         }
     }
 }

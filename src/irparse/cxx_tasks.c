@@ -7,8 +7,7 @@ static bool is_moved_from(LLVMValueRef object)
 {
     for (LLVMUseRef use = LLVMGetFirstUse(object); use; use = LLVMGetNextUse(use)) {
         LLVMValueRef call = LLVMGetUser(use);
-        if ((!LLVMIsACallInst(call) && !LLVMIsAInvokeInst(call)) ||
-            LLVMGetOperand(call, 0) == object)
+        if (!is_any_call(call) || LLVMGetOperand(call, 0) == object)
             continue;
         const char *callee = symbol_name(LLVMGetCalledValue(call));
         if (strstr(callee, "9push_backEO") || strstr(callee, "12emplace_back") ||

@@ -8,6 +8,7 @@
 
 unsigned attribute_kind(const char *name);
 bool has_attribute(LLVMValueRef function, const char *name);
+void add_attribute(LLVMValueRef function, const char *name, uint64_t value);
 const char *symbol_name(LLVMValueRef symbol);
 LLVMValueRef case_value(LLVMValueRef instruction, unsigned successor);
 /* A function's instructions, across its blocks; NULL at the end. */
@@ -19,4 +20,9 @@ LLVMValueRef build_call(LLVMBuilderRef builder, const char *name, LLVMTypeRef re
 /* `passes` is in the notation of `opt`, and `machine` may be NULL. `path` is for messages. */
 bool run_passes(LLVMModuleRef module, const char *passes, LLVMTargetMachineRef machine,
                 const char *path, struct error *error);
+
+static inline bool is_any_call(LLVMValueRef instruction)
+{
+    return LLVMIsACallInst(instruction) || LLVMIsAInvokeInst(instruction);
+}
 #endif

@@ -6,13 +6,10 @@
 
 static bool calls_wait(LLVMValueRef function)
 {
-    for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at)) {
-        size_t length;
-        if ((LLVMIsACallInst(at) || LLVMIsAInvokeInst(at)) &&
-            LLVMIsAFunction(LLVMGetCalledValue(at)) &&
-            strstr(LLVMGetValueName2(LLVMGetCalledValue(at), &length), "wait"))
+    for (LLVMValueRef at = first_instruction(function); at; at = next_instruction(at))
+        if (is_any_call(at) && LLVMIsAFunction(LLVMGetCalledValue(at)) &&
+            strstr(symbol_name(LLVMGetCalledValue(at)), "wait"))
             return true;
-    }
     return false;
 }
 

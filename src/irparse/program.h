@@ -281,6 +281,15 @@ static inline bool is_address_arithmetic(const struct value *value)
     return value->op == OP_FIELD || value->op == OP_OFFSET || value->op == OP_INDEX;
 }
 
+/* Strips members and constant offsets. */
+static inline value_id enclosing_element(const struct program *program, value_id address)
+{
+    while (value_at(program, address)->op == OP_FIELD ||
+           value_at(program, address)->op == OP_OFFSET)
+        address = value_at(program, address)->a;
+    return address;
+}
+
 static inline bool writes_memory(const struct value *value)
 {
     return value->op == OP_STORE || value->op == OP_UPDATE || value->op == OP_SWAP_IF;
@@ -322,6 +331,13 @@ bool is_in_header(const struct program *program, value_id value, const char *end
 static inline bool is_future_bookkeeping(const struct program *program, value_id value)
 {
     return is_in_header(program, value, "/future");
+}
+
+/* One of the two functions that a std::function points to: its invoker, or its manager. */
+static inline bool is_closure_handler(const struct program *program, function_id function)
+{
+    return starts_with(string_at(program, function_at(program, function)->name),
+                       "_ZNSt17_Function_handler");
 }
 
 /* What lies at a byte offset of a type. */

@@ -72,9 +72,7 @@ static bool runs_queued_closure(const struct walk *walk, struct callee callee)
     const struct paths *paths = walk->paths;
     return !direct_callee(paths->program, call_of(walk)) && loop_of(paths->values->cfg, walk->at) &&
            paths->summaries[walk->reasoner.evaluation.frame].touched_locks &&
-           starts_with(
-               string_at(paths->program, function_at(paths->program, callee.function)->name),
-               "_ZNSt17_Function_handler");
+           is_closure_handler(paths->program, callee.function);
 }
 
 static struct datum *callee_arguments(const struct walk *walk, struct callee callee)

@@ -16,19 +16,12 @@ static bool is_outside_loop_range(const struct walk *walk, value_id given, int32
             !comparison_holds(loop.compare, number, bound.number));
 }
 
-/* In place of a thread that did not start, or of the last one. */
-static bool is_in_some_rounds(const struct cfg *cfg, value_id call)
-{
-    block_id loop = loop_of(cfg, call);
-    return loop &&
-           !dominates(cfg, value_at(cfg->program, call)->block, cfg->blocks[loop].loop_last);
-}
-
 static bool seems_another_part(const struct walk *walk, value_id mine, value_id given)
 {
     struct values *values = walk->paths->values;
     struct datum own = datum_of(&walk->reasoner.evaluation, mine),
                  theirs = datum_of(&walk->reasoner.evaluation, given);
+    /* After the loop; or in place of a thread that did not start, or of the last one. */
     if (term_of(values->terms, mine) == term_of(values->terms, given))
         return theirs.own & OWN_SLOT &&
                (loop_of(values->cfg, walk->at) != loop_of(values->cfg, given) ||

@@ -364,7 +364,7 @@ static void consider_function(struct solver *solver, uint32_t index, const struc
     if (pending->role == CALL_DIRECT && function->signature != call->b) {
         /* The copies of a std::function mix up its two functions. */
         if (function->parameter_count <= call->number && !object->worlds &&
-            !starts_with(string_at(solver->program, function->name), "_ZNSt17_Function_handler"))
+            !is_closure_handler(solver->program, object->origin))
             VEC_PUSH(solver->arena, pending->mistyped, object->origin);
         return;
     }

@@ -33,7 +33,7 @@ static set_id awaited_each_round(struct threads *threads, const struct evaluatio
         enum effect effect = call_effect(threads->values, call);
         if (effect == EFFECT_SEMAPHORE_POST)
             return 0;
-        if (effect != EFFECT_SEMAPHORE_WAIT || !dominates(cfg, call->block, latch))
+        if (effect != EFFECT_SEMAPHORE_WAIT || !is_in_every_round(cfg, call->block, loop))
             continue;
         const struct model *model =
             binding_of(threads->values->library, direct_callee(program, call))->model;

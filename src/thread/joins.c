@@ -100,8 +100,9 @@ static bool may_be_detached(struct threads *threads, const struct thread *thread
 {
     struct values *values = threads->values;
     const struct program *program = threads->program;
-    const id_vec *calls = &values->calls_to[program_function_named(program, "pthread_detach")];
-    for (uint32_t i = 0; program_function_named(program, "pthread_detach") && i < calls->count; i++)
+    function_id detach = program_function_named(program, "pthread_detach");
+    const id_vec *calls = &values->calls_to[detach];
+    for (uint32_t i = 0; detach && i < calls->count; i++)
         if (set_has(
                 &values->memory->sets,
                 any_targets(values, argument_of(program, value_at(program, calls->items[i]), 0)),
@@ -161,11 +162,6 @@ void describe_creation(struct threads *threads, struct thread *thread, path_node
                  value_at(threads->program, address_root(threads->program, argument))->block,
                  loop_of(values->cfg, thread->creation));
     thread->trip = trip_of(threads, evaluation, loop_of(values->cfg, thread->creation));
-    /* `if (i < last) create(...);` starts fewer threads than the loop has rounds. */
-    thread->skips_rounds =
-        thread->in_loop &&
-        !dominates(values->cfg, call->block,
-                   values->cfg->blocks[loop_of(values->cfg, thread->creation)].loop_last);
     thread->many = model->many;
 }
 
@@ -349,7 +345,7 @@ static bool joins_each_round(struct threads *threads, const struct thread *threa
             continue;
         const struct model *model =
             binding_of(threads->values->library, direct_callee(program, value))->model;
-        if (!dominates(cfg, value->block, latch) ||
+        if (!is_in_every_round(cfg, value->block, loop) ||
             !is_indexed_by_round(threads, id, handle_place(program, id, model)))
             return false;
     }
@@ -392,8 +388,9 @@ struct lifetimes after_skipping(struct threads *threads, struct lifetimes state,
             : direct && trip.known && !set_has(&threads->sets, state.several, open.items[i])
                 ? JOINED
                 : PROBABLY_JOINED;
+        /* `if (i < last) create(...);` starts fewer threads than the loop has rounds. */
         if ((result == JOINED && !joins_each_round(threads, thread, &counted)) ||
-            (result == STILL_RUNNING && thread->skips_rounds))
+            (result == STILL_RUNNING && is_in_some_rounds(threads->values->cfg, thread->creation)))
             result = PROBABLY_JOINED;
         state = settle(threads, state, open.items[i], result);
     }

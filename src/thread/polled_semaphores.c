@@ -16,15 +16,6 @@ static value_id tested_call(const struct program *program, value_id test)
     return value_at(program, test)->op == OP_CALL ? test : 0;
 }
 
-static int64_t outcome_for(const struct program *program, value_id id, int64_t result)
-{
-    const struct value *test = value_at(program, id);
-    return test->op == OP_COMPARE
-               ? comparison_holds(test->detail, outcome_for(program, test->a, result),
-                                  value_at(program, test->b)->number)
-               : result;
-}
-
 token_id unit_taken(struct threads *threads, path_node_id id, uint32_t successor)
 {
     const struct program *program = threads->program;

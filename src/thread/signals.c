@@ -124,6 +124,12 @@ static signals_id then(struct threads *threads, signals_id state, enum step step
     return signals_compose(threads, state, state_id(threads, effect));
 }
 
+static signals_id then_if_any(struct threads *threads, signals_id state, enum step step,
+                              token_id token)
+{
+    return token ? then(threads, state, step, token) : state;
+}
+
 static signals_id next_phase(struct threads *threads, signals_id state)
 {
     return signals_compose(threads, state, state_id(threads, (struct signals){.phases = 2}));
@@ -221,20 +227,12 @@ static signals_id apply_branch(struct threads *threads, path_node_id id, uint32_
     set_id skipped = skipped_joins(threads, id, successor);
     if (skipped)
         state = then(threads, state, STEP_PASS, token_for(threads, TOKEN_JOIN, skipped, TO_EITHER));
-    token_id counted = waits_counted(threads, id, successor);
-    if (counted)
-        state = then(threads, state, STEP_PASS, counted);
-    token_id taken = unit_taken(threads, id, successor);
-    if (taken)
-        state = then(threads, state, STEP_PASS, taken);
+    state = then_if_any(threads, state, STEP_PASS, waits_counted(threads, id, successor));
+    state = then_if_any(threads, state, STEP_PASS, unit_taken(threads, id, successor));
     if (ends_batch(threads, node, successor))
         state = then(threads, state, STEP_SIGNAL, token_for(threads, TOKEN_BATCH_SENT, 0, 0));
-    token_id election = election_won(threads, id, successor);
-    if (election)
-        state = then(threads, state, STEP_PASS, election);
-    token_id turn = turn_begun(threads, id, successor);
-    if (turn)
-        state = then(threads, state, STEP_SIGNAL, turn);
+    state = then_if_any(threads, state, STEP_PASS, election_won(threads, id, successor));
+    state = then_if_any(threads, state, STEP_SIGNAL, turn_begun(threads, id, successor));
     const struct awaited_flag *implied =
         implied_flag_at(threads->paths->idioms, node->last, successor);
     if (implied)

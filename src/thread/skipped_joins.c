@@ -104,10 +104,12 @@ set_id skipped_joins(struct threads *threads, path_node_id node, uint32_t succes
             sets, map_get(&threads->joins_in_loop, pair_key(frame, loop)),
             reaches_end_of_container(program, branch) || has_constant_bound(cfg, loop) ? 0 : ahead);
     /* `clear` skips its loop for an empty vector, whatever the destructor joins later. */
-    if (is_in_header(program, node_at(threads->paths, node)->last, "stl_vector.h") &&
-        edge_dominates(cfg, branch->block, !successor, next.items[!successor]) &&
-        joins_of_first_loop(threads, frame, next.items[!successor]))
-        return joins_of_first_loop(threads, frame, next.items[!successor]);
+    set_id cleared = is_in_header(program, node_at(threads->paths, node)->last, "stl_vector.h") &&
+                             edge_dominates(cfg, branch->block, !successor, next.items[!successor])
+                         ? joins_of_first_loop(threads, frame, next.items[!successor])
+                         : 0;
+    if (cleared)
+        return cleared;
     /* An arm of its own, in code that starts threads, is the good path past some error handling. */
     bool has_own_code = edge_dominates(cfg, branch->block, successor, next.items[successor]) &&
                         (threads->paths->summaries[frame].traits & FRAME_CREATES ||

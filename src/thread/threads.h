@@ -121,7 +121,6 @@ struct thread {
         start_is_guessed; /* it is started from a table of callbacks, at a time that is not known */
     bool in_loop;
     struct trip trip;
-    bool skips_rounds;
     struct datum argument; /* as the creator has it */
     bool argument_predates_loop;
     target_id handle_object;

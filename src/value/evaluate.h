@@ -33,6 +33,8 @@ bool edge_is_open(const struct values *values, const struct evaluation *evaluati
                   uint32_t successor);
 /* `compare` is an enum compare. */
 bool comparison_holds(unsigned compare, int64_t a, int64_t b);
+/* What comparisons with constants, one inside the other, make of the number that they test. */
+int64_t outcome_for(const struct program *program, value_id test, int64_t number);
 
 static inline struct datum datum_of(const struct evaluation *evaluation, value_id value)
 {

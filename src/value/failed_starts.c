@@ -9,14 +9,6 @@ static bool could_publish(const struct program *program, value_id id)
            (writes_memory(value) && value_at(program, value->b)->flags & VALUE_CARRIER);
 }
 
-/* Whether a test of a call's result holds for this result. */
-static bool is_taken_for(const struct program *program, const struct value *test, int64_t result)
-{
-    return test->op == OP_COMPARE
-               ? comparison_holds(test->detail, result, value_at(program, test->b)->number)
-               : result != 0;
-}
-
 value_id failed_start(struct ownership *ownership, block_id from, block_id to)
 {
     const struct program *program = ownership->values->program;
@@ -32,15 +24,16 @@ value_id failed_start(struct ownership *ownership, block_id from, block_id to)
         return 0;
     struct id_list next = successors_of(program, from);
     bool holds = (next.items[0] == to) != negated;
-    if (next.items[0] == next.items[1] || is_taken_for(program, test, 0) == holds)
+    if (next.items[0] == next.items[1] || (outcome_for(program, condition, 0) != 0) == holds)
         return 0;
     for (value_id id = start + 1; id < block_at(program, from)->last; id++)
         if (could_publish(program, id))
             return 0;
     /* A wrapper may say that it succeeded with any number that is not negative. */
     const struct function_ownership *wrapper = callee_ownership(ownership, call);
-    bool has_failed = wrapper ? wrapper->creates && is_taken_for(program, test, 1) != holds
-                              : is_call_to(program, start, "pthread_create") ||
-                                    is_call_to(program, start, "thrd_create");
+    bool has_failed = wrapper
+                          ? wrapper->creates && (outcome_for(program, condition, 1) != 0) != holds
+                          : is_call_to(program, start, "pthread_create") ||
+                                is_call_to(program, start, "thrd_create");
     return has_failed ? start : 0;
 }

@@ -88,9 +88,7 @@ static bool follows_start(struct ownership *ownership, value_id use, value_id po
 {
     const struct program *program = ownership->values->program;
     struct terms *terms = ownership->values->terms;
-    while (value_at(program, pointer)->op == OP_FIELD ||
-           value_at(program, pointer)->op == OP_OFFSET)
-        pointer = value_at(program, pointer)->a;
+    pointer = enclosing_element(program, pointer);
     bool has_moved = false;
     for (value_id id = use; id-- > function_at(program, function_of(program, use))->values.first;) {
         if (index_handed_over(ownership, id) == count)

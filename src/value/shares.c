@@ -9,12 +9,6 @@ bool is_clamp(const struct values *values, value_id id, value_id sides[2])
     const struct program *program = values->program;
     const struct value *value = value_at(program, id);
     value_id condition = value->c;
-    if (value->op == OP_CALL) {
-        sides[0] = argument_of(program, value, 0);
-        sides[1] = argument_of(program, value, 1);
-        return is_call_to(program, id, "llvm.smin*") || is_call_to(program, id, "llvm.umin*") ||
-               is_call_to(program, id, "llvm.smax*") || is_call_to(program, id, "llvm.umax*");
-    }
     if (value->op == OP_SELECT) {
         sides[0] = value->a;
         sides[1] = value->b;
